@@ -1,0 +1,1 @@
+"""The public API. `rulekit` exports what is meant for use."""

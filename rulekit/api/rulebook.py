@@ -1,0 +1,112 @@
+"""Loading a module, and checking members against it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TypeVar
+
+from rulekit.api.result import Result
+from rulekit.engine.compiler import Compiler
+from rulekit.engine.evaluation import Evaluation
+from rulekit.engine.verdicts import Outcome
+from rulekit.errors import RulekitError
+from rulekit.inputs import DeclaredInput
+from rulekit.methods import Method
+from rulekit.rulebook.assembly import Assembler
+from rulekit.rulebook.book import Book
+from rulekit.rulebook.library import Library
+from rulekit.tables.cells import CellReader
+from rulekit.tables.members import Reading
+from rulekit.tables.reading import read_members
+from rulekit.units.typed_units import Unreadable
+
+Place = str | PathLike[str]
+_Item = TypeVar("_Item", Place, str)
+
+
+def _several(items: _Item | Iterable[_Item]) -> list[_Item]:
+    """One name where a list is expected is that name, not its letters."""
+    return [items] if isinstance(items, str | PathLike) else list(items)  # type: ignore[list-item]
+
+
+def assembler(module: Place, amendments: Iterable[Place], folders: Iterable[Place], methods: Iterable[Method] = ()) -> Assembler:
+    library = Library(_several(folders))
+    modules = list(dict.fromkeys(map(library.open, [module, *_several(amendments)])))
+    return Assembler(modules, library.errors, tuple(methods))
+
+
+def load(
+    module: Place, amendments: Iterable[Place] = (), *, folders: Iterable[Place] = (), methods: Iterable[Method] = ()
+) -> Rulebook:
+    """Read and check a module: a shipped name such as "sp63.column", or the path of a .clause file.
+
+    `amendments` are modules added to it. `folders` are searched for modules before the shipped packs.
+    Raises ClauseError with every error in the files.
+    """
+    return Rulebook(assembler(module, amendments, folders, methods))
+
+
+class Rulebook:
+    """A checked module, ready for any number of tables. `load` makes one."""
+
+    def __init__(self, source: Assembler) -> None:
+        self._source = source
+        self._book = source.book()
+        self._compiler = Compiler(self._book)
+
+    @property
+    def inputs(self) -> list[str]:
+        return list(self._book.inputs)
+
+    @property
+    def checks(self) -> list[str]:
+        return list(self._book.checks)
+
+    def check(
+        self,
+        data: object = None,
+        *,
+        settings: Mapping[str, object] | None = None,
+        units: Mapping[str, str] | None = None,
+        mapping: Mapping[str, str] | None = None,
+        ignore: Iterable[str] = (),
+        overrides: Mapping[str, object] | None = None,
+        encoding: str | None = None,
+    ) -> Result:
+        """Check a file, a list of dicts, a dict of arrays, or a pandas, polars or Arrow table.
+
+        The keywords are the command line's --set, --unit, --map, --ignore, --override and --encoding.
+        Raises DataError where nothing can be checked. A bad cell only leaves its row undetermined.
+        """
+        book, compiler = self._book, self._compiler
+        if overrides:
+            book = self._overridden(overrides)
+            compiler = Compiler(book)
+        reading = Reading(settings or {}, units or {}, mapping or {}, _several(ignore), encoding)
+        members = read_members(data, book.declared_inputs, reading)
+        files = [Path(data)] if isinstance(data, str | PathLike) else []
+        return Result(Outcome(book, Evaluation(compiler, members)), files)
+
+    def _overridden(self, overrides: Mapping[str, object]) -> Book:
+        book = self._source.book(overrides)
+        for name, node in book.overrides.items():
+            kind = node.type
+            assert kind.kind in ("number", "flag", "text")
+            declared = DeclaredInput(name, kind.kind, kind.shown_in, choices=dict.fromkeys(sorted(kind.choices or ()), ()))
+            try:
+                node.value = CellReader(declared).figure(overrides[name])
+            except Unreadable as error:
+                raise RulekitError(f'--override "{name}={overrides[name]}": {error}') from None
+        return book
+
+    def describe(self, lang: str = "en", *, width: int = 80) -> str:
+        """Its inputs with their units and defaults, its checks and its values, as text."""
+        from rulekit.report.listing import listing
+        from rulekit.report.terminal import as_text
+
+        return as_text(listing(self._book, lang), width)
+
+    def __repr__(self) -> str:
+        return f"<Rulebook {' with '.join([self._book.name, *self._book.added])}>"

@@ -1,0 +1,70 @@
+"""The options that several commands share."""
+
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+import rulekit
+from rulekit.text import LANGUAGES
+
+Decorator = Callable[[Any], Any]
+
+
+def _pairs(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in given:
+        name, equals, value = text.rpartition("=") if option.name == "mapping" else text.partition("=")
+        if not (equals and name.strip()):
+            raise click.BadParameter(f'write it as "{option.metavar}", not "{text}"')
+        if pairs.setdefault(name.strip(), value.strip()) != value.strip():
+            raise click.BadParameter(f"{name.strip()} is given twice; keep one")
+    return pairs
+
+
+def _pair_option(flag: str, name: str, form: str, help: str) -> Decorator:
+    return click.option(flag, name, multiple=True, metavar=form, callback=_pairs, help=help)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+folders_option = click.option(
+    "--clauses",
+    "folders",
+    multiple=True,
+    metavar="FOLDER",
+    type=click.Path(path_type=Path),
+    envvar="RULEKIT_CLAUSES",
+    show_envvar=True,
+    help="A folder of your own modules.",
+)
+module_options = together(
+    click.option("--with", "amendments", multiple=True, metavar="MODULE", help="Add a module: checks, an edition, amendments."),
+    folders_option,
+    click.option("--lang", type=click.Choice(LANGUAGES), default="en", help="The language of the output."),
+)
+data_options = together(
+    _pair_option("--set", "settings", "NAME=VALUE", 'An input for every row, as in --set "l_0=4.2 m".'),
+    _pair_option("--unit", "units", "NAME=UNIT", "The unit of a column that states none."),
+    _pair_option("--map", "mapping", "COLUMN=NAME", "The input that a column stands for."),
+    click.option("--ignore", multiple=True, metavar="COLUMN", help="A column that is no input."),
+    _pair_option("--override", "overrides", "NAME=VALUE", "Force a computed value; every output says so."),
+    click.option("--encoding", metavar="NAME", help="The encoding of a text file, where it is not recognised."),
+)
+
+
+def run(module: str, data: Path | None, amendments: tuple[str, ...], folders: tuple[Path, ...], **reading: Any) -> rulekit.Result:
+    return rulekit.load(module, amendments, folders=folders).check(data, **reading)
+
+
+def screen_width() -> int:
+    return min(max(shutil.get_terminal_size().columns, 40), 120)

@@ -1,0 +1,1 @@
+"""Evaluation over arrays: verdicts, causes, solving and traces."""

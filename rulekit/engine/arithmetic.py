@@ -1,0 +1,92 @@
+"""Operations on numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from rulekit.engine.causes import is_blank
+from rulekit.engine.column import Column, cleared, finite, known, marked, worst
+from rulekit.units import TOLERANCE
+
+
+def total(*operands: Column, function: Any) -> Column:
+    """An operation with a result for all finite numbers. The frame catches an overflow."""
+    return Column(function(*(operand.data for operand in operands)), worst(*operands))
+
+
+def partial(*operands: Column, function: Any, no_result: int) -> Column:
+    return finite(function(*(operand.data for operand in operands)), worst(*operands), no_result)
+
+
+def product(left: Column, right: Column, *inputs: Column) -> Column:
+    """`inputs` are the factors that are inputs: where one is 0, a blank in another does not matter."""
+    data, cause = left.data * right.data, worst(left, right)
+    if cause is None or not (blank := is_blank(cause)).any():
+        return Column(data, cause)
+    absent = np.False_
+    for factor in inputs:
+        absent = absent | known(Column(factor.data == 0, factor.cause), True)
+    return cleared(np.where(absent & blank, 0.0, data), np.where(absent & blank, 0, cause))
+
+
+def clamp(value: Column, least: Column, greatest: Column, *, crossed: int) -> Column:
+    data = np.minimum(np.maximum(value.data, least.data), greatest.data)
+    return marked(data, worst(value, least, greatest), less(greatest.data, least.data), crossed)
+
+
+def _moved(value: Any, direction: int) -> Any:
+    return value + np.abs(value) * (direction * TOLERANCE)
+
+
+def at_most(left: Any, right: Any) -> Any:
+    # Moving the side that is a scalar costs no pass over the rows.
+    return _moved(left, -1) <= right if np.ndim(left) == 0 else left <= _moved(right, 1)
+
+
+def less(left: Any, right: Any) -> Any:
+    return ~at_most(right, left)
+
+
+def equal(left: Any, right: Any) -> Any:
+    return np.abs(left - right) <= TOLERANCE * np.abs(left if np.ndim(left) == 0 else right)
+
+
+def unequal(left: Any, right: Any) -> Any:
+    return ~equal(left, right)
+
+
+def _snapped(value: Any) -> Any:
+    whole = np.rint(value)
+    return np.where(equal(value, whole), whole, value)
+
+
+def floor(value: Any) -> Any:
+    return np.floor(_snapped(value))
+
+
+def ceil(value: Any) -> Any:
+    return np.ceil(_snapped(value))
+
+
+def round_half_away(value: Any) -> Any:
+    return np.copysign(np.floor((np.floor(_snapped(2 * np.abs(value))) + 1) / 2), value)
+
+
+def ratio(demand: Column, capacity: Column) -> Column:
+    """A utilisation. It has no causes: it is NaN where there is none."""
+    with np.errstate(over="ignore"):
+        data = demand.data / capacity.data
+    sound = (capacity.data > 0) & np.isfinite(data)
+    if (cause := worst(demand, capacity)) is not None:
+        sound = sound & (cause == 0)
+    return Column(data if sound.all() else np.where(sound, data, np.nan))
+
+
+def settled(holds: Column, utilisation: Column) -> Column:
+    """The utilisation, on the same side of 1 as the verdict, or none."""
+    data = utilisation.data
+    if holds.cause is None and holds.data.all():
+        return Column(np.minimum(data, 1.0))
+    failing = np.where(data >= 1 - 2 * TOLERANCE, np.maximum(data, 1.0), np.nan)
+    data = np.where(holds.data, np.minimum(data, 1.0), failing)
+    return Column(data if holds.cause is None else np.where(holds.cause == 0, data, np.nan))

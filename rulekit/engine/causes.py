@@ -1,0 +1,96 @@
+"""Why a value is undetermined, as one integer for each row.
+
+0 means determined. Where two causes meet the greater wins, so merging them is one pass of np.maximum, and
+the result depends on neither the other rows nor their order.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rulekit.tables.members import Members
+from rulekit.text import Text, joined, phrase
+
+_WIDTH = 28
+_LAST = (1 << _WIDTH) - 1
+
+
+class Rank(IntEnum):
+    """BLANK is the least, so it survives a merge only where nothing else is wrong."""
+
+    BLANK = 1
+    ABSENT = 2
+    NO_RESULT = 3
+    OUTSIDE_METHOD = 4
+    OUTSIDE_LIMITS = 5
+    INVALID_CELL = 6
+
+
+@dataclass(frozen=True)
+class Cause:
+    rank: Rank
+    text: Text
+    # The input whose cell is to blame.
+    column: str | None = None
+
+
+def is_blank(codes: NDArray[np.int64]) -> NDArray[np.bool_]:
+    return codes >> 2 * _WIDTH == Rank.BLANK
+
+
+def through_default(codes: NDArray[np.int64], defaulted: int) -> NDArray[np.int64]:
+    """The same causes, met while computing the default of the input whose blank is `defaulted`."""
+    return np.where(codes == 0, 0, codes & ~(_LAST << _WIDTH) | (defaulted & _LAST) - 1 << _WIDTH)
+
+
+class Causes:
+    def __init__(self) -> None:
+        self._codes: dict[Cause, int] = {}
+        self._listed: list[Cause] = []
+
+    def code(self, rank: Rank, text: Text, column: str | None = None) -> int:
+        cause = Cause(rank, text, column)
+        if cause not in self._codes:
+            # Within a rank the earlier, and so the more basic, cause wins.
+            self._codes[cause] = rank << 2 * _WIDTH | _LAST << _WIDTH | _LAST - len(self._listed)
+            self._listed.append(cause)
+        return self._codes[cause]
+
+    def blank(self, name: str) -> int:
+        return self.code(Rank.BLANK, phrase("{name} is not given", "{name} не задано").format(name=name), name)
+
+    def invalid(self, name: str) -> int:
+        text = phrase("{name} cannot be read", "{name} не удаётся прочитать").format(name=name)
+        return self.code(Rank.INVALID_CELL, text, name)
+
+    def _root(self, code: int) -> Cause:
+        return self._listed[_LAST - (code & _LAST)]
+
+    def general(self, code: int) -> Text:
+        """The cause in words that hold for every row that has it."""
+        outer = code >> _WIDTH & _LAST
+        if outer == _LAST:
+            return self._root(code).text
+        return phrase(
+            "{outer}, and its default cannot be computed: {root}",
+            "{outer}, и значение по умолчанию не вычисляется: {root}",
+        ).format(outer=self._root(outer + 1).text, root=self._root(code).text)
+
+    def particular(self, code: int, members: Members, row: int) -> Text | None:
+        """The cell to blame on this row."""
+        column = members.columns.get(self._root(code).column or "")
+        if column is None:
+            return None
+        origin = column.origin(row)
+        detail = origin.place
+        if origin.typed:
+            detail = phrase("{place} is “{typed}”", "{place}: «{typed}»").format(place=detail, typed=origin.typed)
+        return joined([detail, origin.problem], ": ") if origin.problem else detail
+
+    def reason(self, code: int, members: Members, row: int) -> Text:
+        detail = self.particular(code, members, row)
+        return joined([self.general(code), detail], " — ") if detail else self.general(code)

@@ -1,0 +1,51 @@
+"""What every operation takes and gives: values for the rows of a chunk, and why some have none."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Column(NamedTuple):
+    """`data` is a scalar for all rows, an array by row, or an array by record and row.
+
+    `cause` is None where all are determined. Elsewhere `data` means nothing where `cause` is not 0.
+    """
+
+    data: Any
+    cause: Any = None
+
+
+def worst(*columns: Column) -> Any:
+    cause = None
+    for column in columns:
+        if column.cause is not None and column.cause is not cause:
+            cause = column.cause if cause is None else np.maximum(cause, column.cause)
+    return cause
+
+
+def marked(data: Any, cause: Any, where: Any, code: int) -> Column:
+    """Give `code` to the rows in `where` that have no cause yet."""
+    if not np.any(where):
+        return Column(data, cause)
+    own = np.where(where, np.int64(code), np.int64(0))
+    return Column(data, own if cause is None else np.where(cause == 0, own, cause))
+
+
+def finite(data: Any, cause: Any, code: int) -> Column:
+    sound = np.isfinite(data)
+    if sound.all():
+        return Column(data, cause)
+    return marked(np.where(sound, data, np.nan), cause, ~sound, code)
+
+
+def cleared(data: Any, cause: Any) -> Column:
+    """Drop a cause that no row has any more, so that later operations take their quick way."""
+    return Column(data, cause if cause is not None and np.any(cause) else None)
+
+
+def known(flag: Column, truth: bool) -> Any:
+    """The rows on which the flag is determined, and is `truth`."""
+    matches = flag.data if truth else ~flag.data
+    return matches if flag.cause is None else matches & (flag.cause == 0)

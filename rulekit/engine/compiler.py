@@ -1,0 +1,235 @@
+"""Turns the nodes of a rulebook into operations."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rulekit.engine import arithmetic, logic
+from rulekit.engine.causes import Rank
+from rulekit.engine.formulas import FormulaCompiler, kind_of
+from rulekit.engine.input_ops import InputCompiler
+from rulekit.engine.lookups import TableColumn
+from rulekit.engine.method_calls import MethodCall, result_of
+from rulekit.engine.program import Op, Operation, Program
+from rulekit.engine.solving import Loop
+from rulekit.language.printer import source_text
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.book import Book
+from rulekit.rulebook.lookup_tables import LookupTable
+from rulekit.rulebook.types import LENGTH, Type
+from rulekit.text import Text, joined, phrase
+
+NO_VARIANT = -1
+
+
+@dataclass(frozen=True)
+class Operand:
+    """A source that stands for a node, so that a formula can be computed from other figures."""
+
+    node: g.Node
+    part: str | None
+
+
+def parts_of(whole: Type) -> list[str | None]:
+    return [LENGTH, *whole.parts] if whole.kind == "rows" else [*whole.parts] or [None]
+
+
+class Compiler:
+    def __init__(self, book: Book) -> None:
+        self.program = Program()
+        self.variants: list[g.Variant] = []
+        self._numbers: dict[g.Variant, int] = {}
+        self._ops: dict[tuple[g.Node, str | None], Op] = {}
+        self._variant_ops: dict[g.Node, Op] = {}
+        self._formulas: dict[g.Formula, FormulaCompiler] = {}
+        self._on_operands: dict[g.Formula, FormulaCompiler] = {}
+        self._tables: dict[tuple[LookupTable, str], TableColumn] = {}
+        self._solves: dict[g.Equation, tuple[Op, Text]] = {}
+        self._inputs = InputCompiler(self.program, self.op, self.formula)
+        # In this order, each node finds those that it needs done, so nothing recurses far.
+        for node in book.nodes:
+            for part in parts_of(node.type):
+                self.op(node, part)
+        for equation, (op, subject) in self._solves.items():
+            self._close_loop(equation, op, subject)
+
+    def formula(self, formula: g.Formula, subject: Text | None = None) -> FormulaCompiler:
+        if formula not in self._formulas:
+            self._formulas[formula] = FormulaCompiler(self.program, formula, self.op, subject or Text(""), {})
+        return self._formulas[formula]
+
+    def on_operands(self, formula: g.Formula) -> FormulaCompiler:
+        if formula not in self._on_operands:
+            self._on_operands[formula] = replace(
+                self.formula(formula), op_of=lambda node, part: self.program.source(Operand(node, part)), ops={}
+            )
+        return self._on_operands[formula]
+
+    def op(self, node: g.Node, part: str | None = None) -> Op:
+        if (node, part) not in self._ops:
+            self._ops[node, part] = self._compile(node, part)
+        return self._ops[node, part]
+
+    def _compile(self, node: g.Node, part: str | None) -> Op:
+        match node:
+            case g.FormulaNode(formula=formula):
+                subject = Text(node.name) if node.name else phrase("a condition", "условие")
+                return self.formula(formula, subject).op(formula.expression, part)
+            case g.InputNode():
+                return self._inputs.op(node, part)
+            case g.OverrideNode(value=value):
+                return self.program.constant(value)
+            case g.MethodNode():
+                return self._method_result(node, part or "")
+            case g.GateNode(ways=ways):
+                kind = kind_of(node.type, part)
+                return self._through(node, lambda inner: self.op(inner, part), self._absent(node, kind, ways), kind)
+        assert isinstance(node, g.ValueNode)
+        kind = kind_of(node.type, part)
+        otherwise = self.op(node.earlier, part) if node.earlier else self._absent(node, kind, ())
+        return self._among(node, lambda variant: self._value(node, variant, part), otherwise, kind)
+
+    def variant(self, node: g.Node) -> Op:
+        """For each row, the index in `variants` of the definition that applies, or NO_VARIANT."""
+
+        def number(variant: g.Variant) -> Op:
+            if variant not in self._numbers:
+                self._numbers[variant] = len(self.variants)
+                self.variants.append(variant)
+            return self.program.index(self._numbers[variant])
+
+        if isinstance(node, g.OverrideNode):
+            return number(next(g.variants_of(node)))
+        if node not in self._variant_ops:
+            self._variant_ops[node] = self._by_variant(node, number, self.program.index(NO_VARIANT), "text")
+        return self._variant_ops[node]
+
+    def utilisation(self, check: g.Node) -> Op:
+        def of(variant: g.Variant) -> Op:
+            assert isinstance(variant.body, g.Formula)
+            return self.formula(variant.body).utilisation(variant.body.expression)
+
+        ratio = self._by_variant(check, of, self.program.constant(float("nan")), "number")
+        return self.program.emit(arithmetic.settled, self.op(check), ratio)
+
+    def _by_variant(self, node: g.Node, of: Callable[[g.Variant], Op], otherwise: Op, kind: str) -> Op:
+        inner = functools.partial(self._by_variant, of=of, otherwise=otherwise, kind=kind)
+        if isinstance(node, g.GateNode):
+            return self._through(node, inner, otherwise, kind)
+        if isinstance(node, g.OverrideNode):
+            return self.variant(node)
+        assert isinstance(node, g.ValueNode)
+        return self._among(node, of, inner(node.earlier) if node.earlier else otherwise, kind)
+
+    def _all(self, conditions: tuple[g.FormulaNode, ...]) -> Op:
+        both = functools.partial(self.program.emit, logic.both)
+        return functools.reduce(both, map(self.op, conditions), self.program.constant(True))
+
+    def _through(self, gate: g.GateNode, of: Callable[[g.Node], Op], otherwise: Op, kind: str) -> Op:
+        choices = [(self._all(way.conditions), of(way.node)) for way in gate.ways]
+        return self._one_of(gate, choices, otherwise, kind)
+
+    def _among(self, node: g.ValueNode, of: Callable[[g.Variant], Op], otherwise: Op, kind: str) -> Op:
+        choices = []
+        for variant in node.variants:
+            applies = self._all(variant.guards)
+            for winner in variant.yields_to:
+                yields = self.program.emit(arithmetic.total, self._all(winner.guards), function=np.logical_not)
+                applies = self.program.emit(logic.both, applies, yields)
+            choices.append((applies, of(variant)))
+        return self._one_of(node, choices, otherwise, kind)
+
+    def _one_of(self, node: g.Node, choices: list[tuple[Op, Op]], otherwise: Op, kind: str) -> Op:
+        for applies, value in reversed(choices):
+            otherwise = self.program.emit(logic.choose, applies, value, otherwise)
+        if len(choices) == 1:
+            return otherwise
+        conflict = phrase(
+            "a conflict: more than one definition of {name} applies, among {clauses}",
+            "конфликт: для {name} действует более одного определения из {clauses}",
+        ).format(name=node.name, clauses=_clauses(node.variants if isinstance(node, g.ValueNode) else list(g.variants_of(node))))
+        undetermined = self.program.undetermined(kind, self.program.causes.code(Rank.OUTSIDE_METHOD, conflict))
+        several = self.program.emit(logic.several, *(applies for applies, _ in choices))
+        return self.program.emit(logic.choose, several, undetermined, otherwise)
+
+    def _absent(self, node: g.Node, kind: str, ways: tuple[g.Way, ...]) -> Op:
+        variants = list(g.variants_of(node))
+        guards = [guard for way in ways for guard in way.conditions] or [guard for one in variants for guard in one.guards]
+        if not guards:
+            return self.program.undetermined(kind, 0)
+        text = phrase(
+            "{name} does not exist here: {clauses} applies only if {guards}",
+            "{name} здесь не определяется: {clauses} действует только при {guards}",
+        ).format(
+            name=node.full_name if ways else node.name,
+            clauses=phrase("its copy", "его копия") if ways else _clauses(variants),
+            guards="; ".join(source_text(guard.formula.expression) for guard in guards),
+        )
+        return self.program.undetermined(kind, self.program.causes.code(Rank.ABSENT, text))
+
+    def _value(self, node: g.ValueNode, variant: g.Variant, part: str | None) -> Op:
+        subject = Text(f"{node.name} ({variant.citation})" if variant.citation else node.name)
+        match variant.body:
+            case g.Formula() as formula:
+                value = self.formula(formula, subject).op(formula.expression, part)
+            case g.Lookup() as lookup:
+                value = self._lookup(lookup, subject)
+            case g.Equation() as equation:
+                ends = tuple(self.formula(end, subject).op(end.expression) for end in (equation.low, equation.high))
+                value = self.program.add(Operation(operands=ends))
+                self._solves[equation] = (value, subject)
+        for text, condition in reversed(variant.requirements):
+            cause = self.program.causes.code(Rank.OUTSIDE_METHOD, joined([text, f"({variant.citation})"], " "))
+            outside = self.program.undetermined(kind_of(node.type, part), cause)
+            value = self.program.emit(logic.choose, self.op(condition), value, outside)
+        return value
+
+    def table(self, lookup: g.Lookup) -> TableColumn:
+        key = (lookup.table, lookup.column)
+        if key not in self._tables:
+            self._tables[key] = TableColumn(*key, self.program.text_code)
+        return self._tables[key]
+
+    def _lookup(self, lookup: g.Lookup, subject: Text) -> Op:
+        keys = " and ".join(source_text(key.formula.expression) for key in lookup.keys)
+        outside = phrase("{keys} is outside the table {table}", "{keys} вне таблицы {table}")
+        empty = phrase("the table {table} has no value for this {keys}", "в таблице {table} нет значения для {keys}")
+        codes = [self.program.causes.code(Rank.OUTSIDE_METHOD, one.format(keys=keys, table=subject)) for one in (outside, empty)]
+        return self.program.emit(self.table(lookup).read, *map(self.op, lookup.keys), outside=codes[0], empty=codes[1])
+
+    def _method_result(self, node: g.MethodNode, name: str) -> Op:
+        operands = tuple(self.op(argument, part) for argument in node.arguments.values() for part in parts_of(argument.type))
+        call = self.program.add(Operation(MethodCall(node.method, self.program.texts), operands), (node.method, operands))
+        text = phrase("the method {method} found no {name}", "метод {method} не дал значения {name}")
+        no_result = self.program.causes.code(Rank.NO_RESULT, text.format(method=node.name, name=name))
+        return self.program.emit(result_of, call, name=name, declared=node.method.results[name], no_result=no_result)
+
+    def _close_loop(self, equation: g.Equation, op: Op, subject: Text) -> None:
+        program = self.program
+        left, right = (self.formula(side, subject).op(side.expression) for side in (equation.left, equation.right))
+        unknowns = (op, self.op(equation.unknown))
+        varying, fixed = set(unknowns), set()
+        for one in sorted(program.reached_from([left, right], unknowns) - varying):
+            if varying.intersection(operands := program.operations[one].operands):
+                varying.add(one)
+                fixed.update(operands)
+        ends = {"subject": subject, "low": source_text(equation.low.expression), "high": source_text(equation.high.expression)}
+        no_crossing = phrase(
+            "{subject}: the two sides of its equation do not change order between {low} and {high}",
+            "{subject}: части уравнения не меняются местами на отрезке от {low} до {high}",
+        )
+        no_closure = phrase(
+            "{subject}: the two sides of its equation jump past each other without meeting",
+            "{subject}: части уравнения меняются местами скачком, корня нет",
+        )
+        codes = [program.causes.code(Rank.NO_RESULT, text.format(**ends)) for text in (no_crossing, no_closure)]
+        loop = Loop(program, unknowns, left, right, tuple(sorted((fixed | {left, right}) - varying)), *codes)
+        program.operations[op] = Operation(loop, program.operations[op].operands + loop.fixed)
+
+
+def _clauses(variants: list[g.Variant]) -> str:
+    return ", ".join(dict.fromkeys(str(variant.citation) for variant in variants))

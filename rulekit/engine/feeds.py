@@ -1,0 +1,90 @@
+"""What a program reads from the member table, for one chunk of rows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rulekit.engine.column import Column, cleared, worst
+from rulekit.engine.program import Op, Program, empty
+from rulekit.rulebook.types import LENGTH
+from rulekit.tables.members import BLANK, InputColumn, Members
+from rulekit.tables.raw import Indexes
+
+Rows = slice | Indexes
+
+
+@dataclass(frozen=True)
+class Cell:
+    name: str
+    part: str | None
+    kind: str
+    blank: int
+    invalid: int
+    blank_field: int
+
+
+@dataclass(frozen=True)
+class Given:
+    name: str
+
+
+@dataclass(frozen=True)
+class SomeCase:
+    condition: Op
+
+
+def rows_of(array: Any, rows: Rows) -> Any:
+    """A value that stands for every row stays a scalar, so what follows from it is computed once."""
+    return array[0] if array.strides == (0,) else array[rows]
+
+
+class Feed:
+    def __init__(self, program: Program, members: Members, over_all_rows: Callable[[Op], Column]) -> None:
+        self._program = program
+        self._members = members
+        self._over_all_rows = over_all_rows
+        self._by_member: dict[Op, Column] = {}
+        self._codes: dict[int, Indexes] = {}
+
+    def __call__(self, rows: Rows, source: Cell | Given | SomeCase) -> Column:
+        if isinstance(source, SomeCase):
+            flags, cause = self._some_case(source.condition)
+            members = self._members.member_of[rows]
+            return cleared(flags[members], cause[members])
+        column = self._members.columns.get(source.name)
+        states = None if column is None or column.states is None else rows_of(column.states, rows)
+        if isinstance(source, Given):
+            return Column(np.bool_(column is not None) if states is None else states != BLANK)
+        if column is None:
+            return Column(empty(source.kind), np.int64(source.blank))
+        cause = None if states is None else np.array([0, source.blank, source.invalid])[states]
+        values = rows_of(column.values, rows)
+        if source.part is None or source.part == LENGTH:
+            return cleared(values.astype(np.float64) if source.part else self._decoded(column, values), cause)
+        field, counts = column.fields[source.part], np.atleast_1d(values)
+        records = np.arange(max(1, counts.max()))[:, None]
+        places = np.where(records < counts, rows_of(column.starts, rows) + records, -1)
+        gaps = None if field.states is None else np.where((places >= 0) & (field.states[places] != 0), source.blank_field, 0)
+        return cleared(self._decoded(field, field.values[places]), worst(Column(None, cause), Column(None, gaps)))
+
+    def _decoded(self, column: InputColumn, values: Any) -> Any:
+        if not column.labels:
+            return values
+        if id(column) not in self._codes:
+            self._codes[id(column)] = np.array(list(map(self._program.text_code, column.labels)), dtype=np.intp)
+        return self._codes[id(column)][values]
+
+    def _some_case(self, condition: Op) -> Column:
+        if condition not in self._by_member:
+            member_of, count = self._members.member_of, len(self._members.ids)
+            flags, cause = self._over_all_rows(condition)
+            holds, doubt = np.zeros(count, dtype=bool), np.zeros(count, dtype=np.int64)
+            holds[member_of[flags & (cause == 0)]] = True
+            # The cell to blame is on another row, so this cause names none.
+            doubt[member_of[cause != 0]] = self._program.other_case
+            self._by_member[condition] = Column(holds, np.where(holds, 0, doubt))
+        return self._by_member[condition]

@@ -1,0 +1,182 @@
+"""Turns each part of a formula into an operation."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rulekit.engine import arithmetic, logic, records
+from rulekit.engine.causes import Rank
+from rulekit.engine.feeds import Given, SomeCase
+from rulekit.engine.program import Op, Program
+from rulekit.language import expressions as ex
+from rulekit.language.printer import source_text
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.builtins import CONSTANTS
+from rulekit.rulebook.inference import is_reduction
+from rulekit.rulebook.types import LENGTH, Type, written_unit
+from rulekit.text import Text, phrase
+
+_TOTAL: dict[str, Any] = {
+    "+": np.add, "-": np.subtract, "abs": np.abs, "min": np.minimum, "max": np.maximum,
+    "cbrt": np.cbrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "atan": np.arctan,
+    "floor": arithmetic.floor, "ceil": arithmetic.ceil, "round": arithmetic.round_half_away,
+}  # fmt: skip
+_PARTIAL: dict[str, Any] = {
+    "/": np.divide, "^": np.power, "sqrt": np.sqrt, "exp": np.exp, "ln": np.log, "log10": np.log10,
+    "asin": np.arcsin, "acos": np.arccos,
+}  # fmt: skip
+_ORDERS = {"<=": arithmetic.at_most, "<": arithmetic.less, "==": arithmetic.equal, "!=": arithmetic.unequal}
+_MIRRORED = {">=": "<=", ">": "<"}
+_REDUCTIONS = {"sum": (np.add, 0.0), "count": (np.add, 0.0), "min": (np.minimum, np.inf), "max": (np.maximum, -np.inf)}
+
+
+def kind_of(whole: Type, part: str | None) -> str:
+    return "number" if part == LENGTH else (whole.parts[part] if part else whole).kind
+
+
+@dataclass(frozen=True)
+class FormulaCompiler:
+    program: Program
+    formula: g.Formula
+    op_of: Callable[[g.Node, str | None], Op]
+    # What the formula defines, with its clause, for the causes that arise in it.
+    subject: Text
+    ops: dict[tuple[int, str | None], Op]
+
+    def op(self, expression: ex.Expression, part: str | None = None) -> Op:
+        key = (id(expression), part)
+        if key not in self.ops:
+            self.ops[key] = self._compile(expression, part)
+        return self.ops[key]
+
+    def _cause(self, text: Text, expression: ex.Expression) -> int:
+        shown = source_text(expression) if "{formula}" in text.first else ""
+        return self.program.causes.code(Rank.NO_RESULT, text.format(subject=self.subject, formula=shown))
+
+    def _compile(self, expression: ex.Expression, part: str | None) -> Op:
+        program = self.program
+        if link := self.formula.links.get(id(expression)):
+            return self.op_of(link.node, link.part or part)
+        match expression:
+            case ex.Quantity(digits, unit):
+                return program.constant(written_unit(unit).to_si(float(digits)))
+            case ex.Words(text):
+                return program.constant(text)
+            case ex.Name():
+                return program.constant(CONSTANTS[str(expression)])
+            case ex.Minus(operand):
+                return program.emit(arithmetic.total, self.op(operand), function=np.negative)
+            case ex.Not(operand):
+                return program.emit(arithmetic.total, self.op(operand), function=np.logical_not)
+            case ex.Arithmetic("*", left, right):
+                inputs = map(self.op, self._input_factors(expression))
+                return program.emit(arithmetic.product, self.op(left), self.op(right), *inputs)
+            case ex.Arithmetic(sign, left, right):
+                return self._function(sign, [self.op(left), self.op(right)], expression)
+            case ex.Logic(word, operands):
+                return self._joined(word, list(map(self.op, operands)))
+            case ex.Comparison():
+                return self._joined("and", [self.compare(*pair) for pair in expression.pairs()])
+            case ex.Membership(item, options):
+                return self._joined("or", [self.compare(item, "==", option) for option in options])
+            case ex.Cases():
+                kind = kind_of(self.formula.type_of(expression), part)
+                no_branch = phrase("{subject}: none of its cases applies", "{subject}: ни один из случаев не подходит")
+                otherwise = program.undetermined(kind, self._cause(no_branch, expression))
+                return self._first_branch(expression, lambda value: self.op(value, part), otherwise)
+            case ex.Records(listed):
+                cells = [self.op(cell.value) for record in listed for cell in record if str(cell.name) == part]
+                if part == LENGTH or not cells:
+                    return program.constant(float(len(listed))) if part == LENGTH else program.index(0)
+                return program.emit(records.stacked, *cells)
+            case ex.Call():
+                return self._builtin(expression)
+
+    def _input_factors(self, expression: ex.Expression) -> list[ex.Expression]:
+        match expression:
+            case ex.Arithmetic("*", left, right):
+                return self._input_factors(left) + self._input_factors(right)
+            case ex.Arithmetic("/", operand) | ex.Minus(operand):
+                return self._input_factors(operand)
+        link = self.formula.links.get(id(expression))
+        return [expression] if link and isinstance(link.node, g.InputNode) else []
+
+    def _function(self, name: str, operands: list[Op], expression: ex.Expression) -> Op:
+        if name == "^" and operands[1] == self.program.constant(2.0):
+            return self.program.emit(arithmetic.total, operands[0], function=np.square)
+        if name in _TOTAL:
+            return self.program.emit(arithmetic.total, *operands, function=_TOTAL[name])
+        problem = phrase("{subject}: {formula} has no finite result", "{subject}: {formula} не имеет конечного значения")
+        no_result = self._cause(problem, expression)
+        return self.program.emit(arithmetic.partial, *operands, function=_PARTIAL[name], no_result=no_result)
+
+    def _joined(self, word: str, flags: list[Op]) -> Op:
+        return functools.reduce(functools.partial(self.program.emit, logic.both if word == "and" else logic.either), flags)
+
+    def compare(self, left: ex.Expression, sign: str, right: ex.Expression) -> Op:
+        if sign in _MIRRORED:
+            left, sign, right = right, _MIRRORED[sign], left
+        function: Any = _ORDERS[sign]
+        if self.formula.type_of(left).kind != "number":
+            function = np.equal if sign == "==" else np.not_equal
+        return self.program.emit(arithmetic.total, self.op(left), self.op(right), function=function)
+
+    def _first_branch(self, cases: ex.Cases, value_of: Callable[[ex.Expression], Op], otherwise: Op) -> Op:
+        for branch in reversed(cases.branches):
+            value = value_of(branch.value)
+            otherwise = self.program.emit(logic.choose, self.op(branch.condition), value, otherwise) if branch.condition else value
+        return otherwise
+
+    def _builtin(self, call: ex.Call) -> Op:
+        name, program = str(call.callee), self.program
+        if name == "given":
+            origin = self.formula.asked[id(call)].origin
+            return program.source(Given(origin.name)) if isinstance(origin, g.InputNode) else program.constant(True)
+        if is_reduction(call):
+            return self._reduce(call)
+        operands = list(map(self.op, call.arguments))
+        if name == "some_case":
+            return program.source(SomeCase(operands[0]))
+        if name == "clamp":
+            crossed = phrase("{subject}: the limits of {formula} cross", "{subject}: пределы в {formula} перепутаны")
+            return program.emit(arithmetic.clamp, *operands, crossed=self._cause(crossed, call))
+        if name in ("min", "max"):
+            return functools.reduce(lambda first, second: self._function(name, [first, second], call), operands)
+        return self._function(name, operands, call)
+
+    def _reduce(self, call: ex.Call) -> Op:
+        name, (column,) = str(call.callee), call.arguments
+        values, found = self.op(column), self.formula.type_of(column)
+        if name == "count" and found.kind != "flag":
+            values = self.program.emit(arithmetic.total, values, function=np.ones_like)
+        no_records = phrase("{subject}: {formula} has no records", "{subject}: в {formula} нет записей")
+        if_empty = self._cause(no_records, call) if name in ("min", "max") else 0
+        function, neutral = _REDUCTIONS[name]
+        return self.reduction(values, found, function, neutral, if_empty)
+
+    def reduction(self, values: Op, found: Type, function: Any, neutral: float, if_empty: int = 0) -> Op:
+        assert isinstance(found.along, g.Node)
+        count = self.op_of(found.along, LENGTH)
+        return self.program.emit(records.reduced, values, count, function=function, neutral=neutral, if_empty=if_empty)
+
+    def utilisation(self, expression: ex.Expression) -> Op:
+        """Demand over capacity; the larger for a chain or an `and`."""
+        none = self.program.constant(float("nan"))
+        ratios = []
+        match expression:
+            case ex.Comparison():
+                for left, sign, right in expression.pairs():
+                    if sign not in ("==", "!="):
+                        demand, capacity = (right, left) if sign in _MIRRORED else (left, right)
+                        ratios.append(self.program.emit(arithmetic.ratio, self.op(demand), self.op(capacity)))
+            case ex.Logic("and", operands):
+                ratios = list(map(self.utilisation, operands))
+            case ex.Cases():
+                return self._first_branch(expression, self.utilisation, none)
+        larger = functools.partial(self.program.emit, arithmetic.total, function=np.fmax)
+        return functools.reduce(larger, ratios) if ratios else none

@@ -1,0 +1,68 @@
+"""The one evaluator: it computes a program's operations for one chunk of rows, on demand."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from rulekit.engine.column import Column
+from rulekit.engine.program import Op, Program
+
+
+def count_uses(program: Program, targets: Iterable[Op]) -> Counter[Op]:
+    uses = Counter(targets)
+    uses.update(operand for op in program.reached_from(list(uses)) for operand in program.operations[op].operands)
+    return uses
+
+
+class Frame:
+    """With `uses`, a value is dropped after its last use, which keeps a chunk in the processor's cache.
+
+    Without, all are kept, and the frame is a trace. Call it under `quiet_arithmetic`.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        feed: Callable[[Any], Column],
+        uses: Mapping[Op, int] | None = None,
+        values: Mapping[Op, Column] | None = None,
+    ) -> None:
+        self._program = program
+        self._feed = feed
+        self._uses = None if uses is None else dict(uses)
+        self._values = dict(values or {})
+
+    def __getitem__(self, target: Op) -> Column:
+        operations, values, uses = self._program.operations, self._values, self._uses
+        pending = [target]
+        while pending:
+            op = pending[-1]
+            if op in values:
+                pending.pop()
+                continue
+            operation = operations[op]
+            needed, is_whole_answer = operation.operands, False
+            if operation.shortcut:
+                if needed[0] not in values:
+                    pending.append(needed[0])
+                    continue
+                if (position := operation.shortcut(values[needed[0]])) is not None:
+                    needed, is_whole_answer = (needed[position],), True
+            if missing := next(([operand] for operand in needed if operand not in values), None):
+                pending += missing
+                continue
+            pending.pop()
+            if is_whole_answer:
+                values[op] = values[needed[0]]
+            elif operation.kernel:
+                values[op] = self._program.apply(operation, [values[operand] for operand in needed])
+            else:
+                values[op] = operation.constant or self._feed(operation.source)
+            for operand in operation.operands if uses is not None else ():
+                assert uses is not None
+                uses[operand] -= 1
+                if not uses[operand]:
+                    values.pop(operand, None)
+        return values[target]

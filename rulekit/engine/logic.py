@@ -1,0 +1,83 @@
+"""Operations that choose. Each looks at its first operand, and may then do without the others."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rulekit.engine.causes import through_default
+from rulekit.engine.column import Column, cleared, known, marked, worst
+
+
+def choose(condition: Column, if_true: Column, if_false: Column) -> Column:
+    flags = condition.data
+    if _has_no_value(if_true) or _has_no_value(if_false):
+        data = if_false.data if _has_no_value(if_true) else if_true.data
+    else:
+        data = np.where(flags, *_same_depth(if_true.data, if_false.data))
+    cause = None
+    if if_true.cause is not None or if_false.cause is not None:
+        sides = (np.int64(0) if side.cause is None else side.cause for side in (if_true, if_false))
+        cause = np.where(flags, *_same_depth(*sides))
+    if condition.cause is not None:
+        cause = condition.cause if cause is None else np.where(condition.cause == 0, cause, condition.cause)
+    return cleared(data, cause)
+
+
+def _has_no_value(column: Column) -> bool:
+    return column.cause is not None and np.ndim(column.cause) == 0 and bool(column.cause)
+
+
+def _same_depth(first: Any, second: Any) -> tuple[Any, Any]:
+    """Two lists of records may differ in length."""
+    if np.ndim(first) < 2 or np.ndim(second) < 2 or len(first) == len(second):
+        return first, second
+    depth = max(len(first), len(second))
+    return tuple(np.pad(side, ((0, depth - len(side)), (0, 0))) for side in (first, second))
+
+
+def both(left: Column, right: Column) -> Column:
+    cause = worst(left, right)
+    if cause is None:
+        return Column(left.data & right.data)
+    decided = known(left, False) | known(right, False)
+    return cleared(~decided, np.where(decided, 0, cause))
+
+
+def either(left: Column, right: Column) -> Column:
+    cause = worst(left, right)
+    if cause is None:
+        return Column(left.data | right.data)
+    decided = known(left, True) | known(right, True)
+    return cleared(decided, np.where(decided, 0, cause))
+
+
+def several(*flags: Column) -> Column:
+    """Whether two or more hold. One that is undetermined may be the second."""
+    return Column(sum(flag.data.astype(np.int32) for flag in flags) > 1, worst(*flags))
+
+
+def limited(value: Column, within: Column, *, outside: int) -> Column:
+    """An input under its `where`. What is wrong with the input itself comes first."""
+    verdict = marked(value.data, within.cause, ~within.data, outside)
+    if value.cause is None or verdict.cause is None:
+        return Column(value.data, worst(value, verdict))
+    return Column(value.data, np.where(value.cause == 0, verdict.cause, value.cause))
+
+
+def defaulted(default: Column, *, blank: int) -> Column:
+    return default if default.cause is None else Column(default.data, through_default(default.cause, blank))
+
+
+def _uniform(flag: Column) -> bool | None:
+    if flag.cause is not None:
+        return None
+    return True if flag.data.all() else None if flag.data.any() else False
+
+
+# From the first operand, the position of the one operand that is the whole answer, if there is one.
+SHORTCUTS: dict[Callable[..., Column], Callable[[Column], int | None]] = {
+    choose: lambda condition: {True: 1, False: 2, None: None}[_uniform(condition)],
+    both: lambda left: {True: 1, False: 0, None: None}[_uniform(left)],
+    either: lambda left: {True: 0, False: 1, None: None}[_uniform(left)],
+}

@@ -1,0 +1,94 @@
+"""Reading a table for every row at once."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rulekit.engine.arithmetic import at_most, equal, less
+from rulekit.engine.column import Column, finite, marked, worst
+from rulekit.rulebook.lookup_tables import Axis, LookupTable
+
+
+@dataclass(frozen=True)
+class Position:
+    """The keys on either side of a value, and its share of the way between them. -1 is outside the table."""
+
+    below: Any
+    above: Any
+    share: Any = None
+
+
+class TableColumn:
+    def __init__(self, table: LookupTable, column: str, text_code: Callable[[str], int]) -> None:
+        self._table = table
+        self._is_text = table.types[column].kind == "text"
+        cells = [[text_code(cell) if isinstance(cell, str) else cell for cell in row] for row in table.cells[column]]
+        grid = np.array(cells, dtype=np.float64)
+        self._cells = grid if len(table.axes) == 2 else grid[:, 0]
+        self._by_text = [_index_by_code([] if axis.bands else list(map(text_code, axis.labels))) for axis in table.axes]
+
+    def positions(self, *keys: Any) -> list[Position]:
+        return [
+            _between(axis, key, self._table.statement.clamped) if axis.interpolated else _exactly(axis, key, by_text)
+            for axis, key, by_text in zip(self._table.axes, keys, self._by_text, strict=True)
+        ]
+
+    def read(self, *keys: Column, outside: int, empty: int) -> Column:
+        positions = self.positions(*(key.data for key in keys))
+        corners = [
+            [(at.below, 1.0)] if at.share is None else [(at.below, 1 - at.share), (at.above, at.share)]
+            for at in positions
+        ]
+        terms = []
+        for corner in itertools.product(*corners):
+            term = self._cells[tuple(index for index, _ in corner)]
+            for at, (_, weight) in zip(positions, corner, strict=True):
+                if at.share is not None:
+                    term = np.where(at.share == 0, term * weight, np.nan) if self._is_text else term * weight
+            terms.append(term)
+        result = Column(sum(terms[1:], terms[0]), worst(*keys))
+        for at in positions:
+            result = marked(result.data, result.cause, at.below < 0, outside)
+        data, cause = finite(result.data, result.cause, empty)
+        return Column(np.nan_to_num(data).astype(np.intp) if self._is_text else data, cause)
+
+
+def _index_by_code(codes: list[int]) -> NDArray[np.intp]:
+    """Its last entry answers for every text that has a later code."""
+    indexes = np.full(max(codes, default=0) + 2, -1, dtype=np.intp)
+    indexes[codes] = np.arange(len(codes))
+    return indexes
+
+
+def _exactly(axis: Axis, key: Any, by_text: NDArray[np.intp]) -> Position:
+    if not axis.bands:
+        index = np.take(by_text, key, mode="clip")
+        return Position(index, index)
+    index = np.full(np.shape(key), -1)
+    for number, band in enumerate(axis.bands):
+        inside = np.True_
+        if np.isfinite(band.low):
+            inside = inside & (less if band.open_low else at_most)(np.float64(band.low), key)
+        if np.isfinite(band.high):
+            inside = inside & (less if band.open_high else at_most)(key, np.float64(band.high))
+        index = np.where(inside, number, index)
+    return Position(index, index)
+
+
+def _between(axis: Axis, key: Any, clamped: bool) -> Position:
+    written = np.array([band.low for band in axis.bands])
+    order = np.argsort(written)
+    knots = written[order]
+    inside = np.True_ if clamped else at_most(knots[0], key) & at_most(key, knots[-1])
+    key = np.clip(key, knots[0], knots[-1])
+    above = np.clip(np.searchsorted(knots, key), 1, len(knots) - 1)
+    # On a key, only its own cell counts: its neighbour may be empty.
+    on_below, on_above = equal(key, knots[above - 1]), equal(key, knots[above])
+    share = np.where(on_below | on_above, 0.0, (key - knots[above - 1]) / (knots[above] - knots[above - 1]))
+    return Position(np.where(inside, order[above - 1 + on_above], -1), order[above - on_below], share)

@@ -1,0 +1,181 @@
+"""The verdicts of checks, rows, members and the run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rulekit.engine.column import Column
+from rulekit.engine.compiler import NO_VARIANT, parts_of
+from rulekit.engine.evaluation import Evaluation
+from rulekit.engine.program import Op
+from rulekit.engine.records import cause_by_row
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.book import Book, is_advice
+from rulekit.rulebook.types import LENGTH
+from rulekit.tables.members import INVALID
+from rulekit.tables.raw import Indexes
+from rulekit.text import Text
+
+
+class Verdict(IntEnum):
+    """In rising order, so that the worst of several is their maximum."""
+
+    NOT_APPLICABLE = 0
+    PASS = 1
+    UNDETERMINED = 2
+    FAIL = 3
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class CheckOutcome:
+    name: str
+    node: g.Node
+    advice: bool
+    verdicts: NDArray[np.int8]
+    # NaN where there is none.
+    utilisations: NDArray[np.float64]
+    causes: NDArray[np.int64]
+    variants: NDArray[np.int32]
+
+    def utilisation(self, row: int) -> float | None:
+        return None if np.isnan(value := self.utilisations[row]) else float(value)
+
+    def severities(self) -> NDArray[np.float64]:
+        """A key by which the worst comes last: by verdict, then by utilisation."""
+        return self.verdicts * 4.0 + np.nan_to_num(np.arctan(self.utilisations), nan=-2.0)
+
+
+@dataclass(frozen=True)
+class MemberOutcome:
+    id: str
+    verdict: Verdict
+    # The governing row, and its governing check.
+    row: int
+    check: CheckOutcome | None
+
+    @property
+    def utilisation(self) -> float | None:
+        return self.check.utilisation(self.row) if self.check else None
+
+
+def _verdict(variant: Column, holds: Column) -> Column:
+    """Its cause is that of the rows which are undetermined, and of no others."""
+    verdicts = np.int8(Verdict.FAIL) - np.int8(Verdict.FAIL - Verdict.PASS) * holds.data
+    if holds.cause is None:
+        return Column(verdicts)
+    absent = variant.data == NO_VARIANT if variant.cause is None else (variant.data == NO_VARIANT) & (variant.cause == 0)
+    cause = np.where(absent, 0, holds.cause)
+    verdicts = np.where(cause == 0, verdicts * ~absent, np.int8(Verdict.UNDETERMINED))
+    return Column(verdicts, cause if cause.any() else None)
+
+
+def _applying(variant: Column) -> Column:
+    data = variant.data if variant.cause is None else np.where(variant.cause == 0, variant.data, NO_VARIANT)
+    return Column(data.astype(np.int32))
+
+
+def _computed(value: Column, count: Column | None = None) -> Column:
+    return Column(np.True_, value.cause if count is None else cause_by_row(value, count))
+
+
+class Outcome:
+    def __init__(self, book: Book, evaluation: Evaluation) -> None:
+        self.book = book
+        self.evaluation = evaluation
+        self.members = evaluation.members
+        compiler = evaluation.compiler
+        emit = compiler.program.emit
+        targets = []
+        for node in book.checks.values():
+            variant = compiler.variant(node)
+            targets += [emit(_verdict, variant, compiler.op(node)), compiler.utilisation(node), emit(_applying, variant)]
+        values = book.values.values() if book.is_calculation else ()
+        of_values = [emit(_verdict, compiler.variant(node), whole) for node in values for whole in self._computed(node)]
+        columns = evaluation.columns([*targets, *of_values])
+        self.checks = {
+            name: CheckOutcome(name, node, is_advice(node), verdict.data, utilisation.data, verdict.cause, variant.data)
+            for (name, node), verdict, utilisation, variant in zip(
+                book.checks.items(), columns[::3], columns[1::3], columns[2::3], strict=False
+            )
+        }
+        self.deciding = [check for check in self.checks.values() if not check.advice]
+        parts = [*(Column(check.verdicts, check.causes) for check in self.deciding), *columns[len(targets) :]]
+        self.verdicts, self.causes = self._by_row(parts)
+
+    def _computed(self, node: g.Node) -> list[Op]:
+        compiler = self.evaluation.compiler
+        along = node if node.type.kind == "rows" else node.type.along
+        count = [compiler.op(along, LENGTH)] if isinstance(along, g.Node) else []
+        return [compiler.program.emit(_computed, compiler.op(node, part), *count) for part in parts_of(node.type)]
+
+    def _by_row(self, parts: list[Column]) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
+        # A cell that cannot be read may have been meant to send its row down another path.
+        for name, column in self.members.columns.items():
+            if column.states is not None and (invalid := column.states == INVALID).any():
+                cause = self.evaluation.compiler.program.causes.invalid(name)
+                parts.append(Column(invalid * np.int8(Verdict.UNDETERMINED), invalid * cause))
+        verdicts, causes = np.zeros(self.members.count, np.int8), np.zeros(self.members.count, np.int64)
+        for part in parts:
+            for total, values in ((verdicts, part.data), (causes, part.cause)):
+                if values.strides != (0,) or values[0]:
+                    np.maximum(total, values, out=total)
+        return verdicts, causes
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict(self.verdicts.max())
+
+    def reason(self, cause: Any, row: int) -> Text | None:
+        causes = self.evaluation.compiler.program.causes
+        return causes.reason(int(cause), self.members, row) if cause else None
+
+    def variant(self, check: CheckOutcome, row: int) -> g.Variant | None:
+        number = check.variants[row]
+        return None if number == NO_VARIANT else self.evaluation.compiler.variants[number]
+
+    def clause(self, check: CheckOutcome, row: int) -> str:
+        """The clause that applies on this row; where none is known to, those that might have."""
+        variant = self.variant(check, row)
+        variants = [variant] if variant else g.variants_of(check.node)
+        return ", ".join(dict.fromkeys(str(one.citation) for one in variants))
+
+    def worst_rows(self, severities: NDArray[np.float64]) -> Indexes:
+        """For each member, its first row of the greatest severity."""
+        member_of = self.members.member_of
+        order = np.lexsort((-severities, member_of))
+        return order[np.searchsorted(member_of[order], np.arange(len(self.members.ids)))]
+
+    @cached_property
+    def _governing(self) -> tuple[Indexes, NDArray[np.float64]]:
+        worst, checks = np.full(self.members.count, -np.inf), np.full(self.members.count, -1)
+        for number, check in enumerate(self.deciding):
+            severities = np.where((check.verdicts == self.verdicts) & (self.verdicts > 0), check.severities(), -np.inf)
+            # Of undetermined checks, the one that has the row's own cause.
+            severities += (check.causes == self.causes) & (self.verdicts == Verdict.UNDETERMINED)
+            checks[severities > worst] = number
+            np.maximum(worst, severities, out=worst)
+        return checks, np.maximum(worst, self.verdicts * 4.0 - 2)
+
+    @property
+    def severities(self) -> NDArray[np.float64]:
+        return self._governing[1]
+
+    def governing_check(self, row: int) -> CheckOutcome | None:
+        number = self._governing[0][row]
+        return None if number < 0 else self.deciding[number]
+
+    @cached_property
+    def by_member(self) -> list[MemberOutcome]:
+        return [
+            MemberOutcome(member, Verdict(self.verdicts[row]), row, self.governing_check(row))
+            for member, row in zip(self.members.ids, self.worst_rows(self.severities).tolist(), strict=True)
+        ]

@@ -1,0 +1,26 @@
+"""An input as a module declares it: all that a table reader needs to know of a rulebook."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rulekit.text import Text
+from rulekit.units import PLAIN, Unit
+
+InputKind = Literal["number", "flag", "text", "rows"]
+
+
+@dataclass(frozen=True)
+class DeclaredInput:
+    name: str
+    kind: InputKind
+    unit: Unit = PLAIN
+    text: Text | None = None
+    # Each choice with its other accepted spellings. Empty for free text.
+    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    choice_texts: tuple[Text, ...] = ()
+    fields: tuple[DeclaredInput, ...] = ()
+    has_default: bool = False
+    defaults_to_zero: bool = False

@@ -1,0 +1,1 @@
+"""The clause language: its grammar, syntax tree, diagnostics and printer."""

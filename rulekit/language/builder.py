@@ -1,0 +1,243 @@
+"""Turns each rule of the grammar into its node of the syntax tree."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from lark import Token, Transformer, v_args
+
+from rulekit.language import expressions as ex
+from rulekit.language import statements as st
+from rulekit.language.diagnostics import Mistake, SourceFile, Span
+from rulekit.text import Text
+
+Body = tuple[ex.Expression, str | None]
+_COMPARATORS = {"≤": "<=", "≥": ">="}
+
+
+def _unquoted(token: Token) -> str:
+    return re.sub(r'\\(["\\])', r"\1", re.sub(r"\s*\n\s*", " ", token[1:-1]))
+
+
+def _nodes(parts: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(part for part in parts if part is not None and not isinstance(part, Token))
+
+
+@v_args(inline=True)
+class Builder(Transformer[Token, st.Statement]):
+    def __init__(self, file: SourceFile) -> None:
+        super().__init__(visit_tokens=False)
+        self._file = file
+
+    def _span(self, first: Token | ex.Located, last: Token | ex.Located | None = None) -> Span:
+        last = first if last is None else last
+        start = first.start_pos if isinstance(first, Token) else first.span.start
+        end = last.end_pos if isinstance(last, Token) else last.span.end
+        return Span(self._file, start or 0, end or 0)
+
+    def _unit(self, token: Token | None) -> ex.WrittenUnit | None:
+        if token is None:
+            return None
+        return ex.WrittenUnit(token.strip("[] "), token.startswith("["), span=self._span(token))
+
+    def same(self, part: Any) -> Any:
+        return part
+
+    def eq(self, reference: str) -> str:
+        return reference
+
+    def bindings(self, *parts: ex.Binding) -> tuple[ex.Binding, ...]:
+        seen: dict[ex.Name, ex.Binding] = {}
+        for binding in parts:
+            if seen.setdefault(binding.name, binding) is not binding:
+                raise Mistake("duplicate-name", f"{binding.name} is set twice", binding.span, "keep one")
+        return parts
+
+    def parameters(self, *parts: st.Field) -> tuple[st.Field, ...]:
+        seen: dict[str, st.Field] = {}
+        for part in parts:
+            if seen.setdefault(part.head.name, part) is not part:
+                raise Mistake("duplicate-name", f"{part.head.name} is listed twice", part.head.span, "keep one")
+        return parts
+
+    def expectations(self, *parts: Any) -> tuple[Any, ...]:
+        return parts
+
+    def record(self, bindings: tuple[ex.Binding, ...]) -> tuple[ex.Binding, ...]:
+        return bindings
+
+    def simple_kind(self, word: Token) -> str:
+        return str(word)
+
+    def strictness(self, word: Token) -> bool:
+        return word == "advise"
+
+    def interpolation(self, *words: Token) -> bool:
+        return len(words) == 2
+
+    def text(self, first: Token, *rest: Token) -> Text:
+        pairs = zip(rest[::2], rest[1::2], strict=True)
+        return Text(_unquoted(first), tuple((str(tag), _unquoted(words)) for tag, words in pairs))
+
+    def reference(self, token: Token) -> str:
+        return _unquoted(token) if token.type == "STRING" else str(token)
+
+    def head(self, name: Token, unit: Token | None = None, text: Text | None = None) -> st.Head:
+        return st.Head(str(name), self._span(name), self._unit(unit), text)
+
+    def title(self, text: Text) -> st.Title:
+        return st.Title(text)
+
+    def source(self, name: Token, text: Text) -> st.Source:
+        return st.Source(self.head(name, None, text))
+
+    def use(
+        self,
+        module: ex.Name,
+        alias: Token | None,
+        text: Text | None,
+        bindings: tuple[ex.Binding, ...] | None,
+        condition: ex.Expression | None,
+    ) -> st.Use:
+        return st.Use(module, self.head(alias) if alias else None, text, bindings or (), condition)
+
+    def clause(self, source: Token, reference: str, text: Text | None) -> st.Clause:
+        return st.Clause(self.head(source), reference, text)
+
+    def applies(self, condition: ex.Expression) -> st.Applies:
+        return st.Applies(condition)
+
+    def require(self, text: Text | None, condition: ex.Expression) -> st.Condition:
+        return st.Condition(text, condition)
+
+    def limit(self, text: Text | None, condition: ex.Expression) -> st.Condition:
+        return st.Condition(text, condition)
+
+    def note(self, text: Text) -> st.Note:
+        return st.Note(text)
+
+    def omits(self, name: Token, text: Text) -> st.Omits:
+        return st.Omits(self.head(name, None, text))
+
+    def input(self, head: st.Head, kind: Any, default: st.Default | None, *limits: st.Condition) -> st.Input:
+        return st.Input(head, kind or "number", default, limits)
+
+    def one_of(self, *choices: Text) -> st.OneOf:
+        return st.OneOf(choices)
+
+    def key_of(self, table: ex.Name) -> st.KeyOf:
+        return st.KeyOf(table)
+
+    def rows(self, *fields: st.Field) -> st.Rows:
+        return st.Rows(self.parameters(*fields))
+
+    def field(self, head: st.Head, kind: Any) -> st.Field:
+        return st.Field(head, kind or "number")
+
+    def default(self, body: Body, condition: ex.Expression | None) -> st.Default:
+        return st.Default(*body, condition)
+
+    def replace(self, definition: st.Definition) -> st.Replace:
+        return st.Replace(definition)
+
+    def let(self, head: st.Head, body: Body) -> st.Let:
+        return st.Let(head, *body)
+
+    def solve(self, *parts: Any) -> st.Solve:
+        return st.Solve(*parts)
+
+    def check(self, advice: bool, name: Token, text: Text, body: Body) -> st.Check:
+        return st.Check(self.head(name, None, text), *body, advice)
+
+    def function(
+        self, name: Token, parameters: tuple[st.Field, ...], unit: Token | None, text: Text | None, body: Body
+    ) -> st.Function:
+        return st.Function(self.head(name, unit, text), parameters, *body)
+
+    def table(self, head: st.Head, clamped: bool | None, *rows: Token) -> st.Table:
+        return st.Table(head, clamped is not None, bool(clamped), tuple(map(self._span, rows)))
+
+    def example(
+        self,
+        text: Text,
+        origin: Text | None,
+        like: Token | None,
+        given: tuple[ex.Binding, ...] | None,
+        expectations: tuple[st.ExpectedValue | st.ExpectedVerdict, ...],
+    ) -> st.Example:
+        model = st.Head(_unquoted(like), self._span(like)) if like else None
+        return st.Example(text, origin, model, given or (), expectations)
+
+    def expected_value(
+        self, name: ex.Name, value: ex.Expression, within: ex.Expression | None
+    ) -> st.ExpectedValue:
+        return st.ExpectedValue(name, value, within)
+
+    def expected_verdict(self, name: ex.Name, verdict: Token) -> st.ExpectedVerdict:
+        return st.ExpectedVerdict(name, self.head(verdict))
+
+    def binding(self, name: ex.Name, value: ex.Expression) -> ex.Binding:
+        return ex.Binding(name, value, span=self._span(name, value))
+
+    def body(self, value: ex.Expression, eq: str | None = None) -> Body:
+        return value, eq
+
+    def name(self, *parts: Token) -> ex.Name:
+        return ex.Name(tuple(map(str, parts)), span=self._span(parts[0], parts[-1]))
+
+    def cases(self, keyword: Token, *parts: ex.Branch | None) -> ex.Cases:
+        branches = _nodes(parts)
+        return ex.Cases(branches, span=self._span(keyword, branches[-1].value))
+
+    def branch(self, condition: ex.Expression, value: ex.Expression, eq: str | None) -> ex.Branch:
+        return ex.Branch(condition, value, eq)
+
+    def otherwise(self, value: ex.Expression, eq: str | None) -> ex.Branch:
+        return ex.Branch(None, value, eq)
+
+    def either(self, *operands: ex.Expression) -> ex.Logic:
+        return ex.Logic("or", operands, span=self._span(operands[0], operands[-1]))
+
+    def both(self, *operands: ex.Expression) -> ex.Logic:
+        return ex.Logic("and", operands, span=self._span(operands[0], operands[-1]))
+
+    def negated(self, keyword: Token, operand: ex.Expression) -> ex.Not:
+        return ex.Not(operand, span=self._span(keyword, operand))
+
+    def compared(self, *parts: Any) -> ex.Comparison:
+        operators = tuple(_COMPARATORS.get(sign, str(sign)) for sign in parts[1::2])
+        return ex.Comparison(operators, parts[::2], span=self._span(parts[0], parts[-1]))
+
+    def membership(self, item: ex.Expression, *rest: Any) -> ex.Membership:
+        return ex.Membership(item, _nodes(rest), span=self._span(item, rest[-1]))
+
+    def arithmetic(self, left: ex.Expression, sign: Token, right: ex.Expression) -> ex.Arithmetic:
+        return ex.Arithmetic(str(sign), left, right, span=self._span(left, right))
+
+    def minus(self, sign: Token, operand: ex.Expression) -> ex.Minus:
+        return ex.Minus(operand, span=self._span(sign, operand))
+
+    def quantity(self, digits: Token, unit: Token | None) -> ex.Quantity:
+        if not math.isfinite(float(digits)) or len(digits.lower().partition("e")[2]) > 4 or len(digits) > 99:
+            raise Mistake("syntax", "this number is out of range", self._span(digits), "check its digits")
+        return ex.Quantity(str(digits), self._unit(unit), span=self._span(digits, unit))
+
+    def words(self, token: Token) -> ex.Words:
+        return ex.Words(_unquoted(token), span=self._span(token))
+
+    def call(self, callee: ex.Name, *rest: Any) -> ex.Call:
+        given = _nodes(rest)
+        return ex.Call(
+            callee,
+            tuple(part for part in given if not isinstance(part, ex.Binding)),
+            self.bindings(*(part for part in given if isinstance(part, ex.Binding))),
+            self.name(rest[-1]) if rest[-1].type == "NAME" else None,
+            span=self._span(callee, rest[-1]),
+        )
+
+    def records(self, *parts: Any) -> ex.Records:
+        return ex.Records(_nodes(parts), span=self._span(parts[0], parts[-1]))
+
+    def bracketed(self, opening: Token, inner: ex.Expression, closing: Token) -> ex.Expression:
+        return replace(inner, span=self._span(opening, closing))

@@ -1,0 +1,124 @@
+"""Reads a clause file statement by statement, going on after each error."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Tree
+from lark.exceptions import UnexpectedToken, VisitError
+
+from rulekit.language.builder import Builder
+from rulekit.language.diagnostics import Diagnostic, Mistake, SourceFile, Span
+from rulekit.language.statements import Head, Statement, Unparsed
+from rulekit.language.syntax_errors import unexpected, unfinished
+from rulekit.language.tokens import SPACE, STATEMENT_KEYWORDS, WORD, read_token
+
+DEEPEST = 150
+
+_KEYWORD = "|".join(STATEMENT_KEYWORDS)
+# A name is never followed by another name or a text, so this is a keyword and not a name.
+_STATEMENT = re.compile(rf'(?:{_KEYWORD})[ \t]+(?!(?:and|or|in|eq|when|otherwise|where)\b)(?:[^\W\d]|")')
+_MISSPELT = rf'(?!given|expect|when|where|default|and|or|not|if|as|with)[a-z]+ {WORD.pattern} (?:[\["]|= )'
+_NEXT_STATEMENT = re.compile(rf"^[ \t]*(?={_STATEMENT.pattern}|{_MISSPELT})", re.MULTILINE)
+_OPENING = re.compile(rf"({WORD.pattern})[ \t]*({WORD.pattern})?")
+
+
+@dataclass(frozen=True)
+class Parsed:
+    statements: list[tuple[Statement, Span]]
+    errors: list[Diagnostic]
+
+
+@cache
+def _grammar() -> tuple[Lark, dict[str, str]]:
+    lark = Lark(Path(__file__).with_name("grammar.lark").read_text("utf-8"), parser="lalr", lexer="basic")
+    return lark, {terminal.pattern.value: terminal.name for terminal in lark.terminals}
+
+
+def parse(file: SourceFile) -> Parsed:
+    parsed, builder = Parsed([], []), Builder(file)
+    position = _skip_space(file, 0)
+    while position < len(file.text):
+        start = position
+        try:
+            tree, position = _read_statement(file, start)
+            span = Span(file, start, position)
+            parsed.statements.append((_build(tree, builder, span), span))
+        except Mistake as mistake:
+            parsed.errors.append(mistake.diagnostic)
+            parsed.statements.extend(_salvage(file, start))
+            following = _NEXT_STATEMENT.search(file.text, max(start + 1, mistake.diagnostic.span.start))
+            position = following.end() if following else len(file.text)
+        position = _skip_space(file, position)
+    return parsed
+
+
+def _skip_space(file: SourceFile, position: int) -> int:
+    match = SPACE.match(file.text, position)
+    return match.end() if match else position
+
+
+def _read_statement(file: SourceFile, start: int) -> tuple[Tree[Token], int]:
+    lark, literals = _grammar()
+    parser: Any = lark.parse_interactive("")
+    tokens: list[Token] = []
+    end = start
+    while (position := _skip_space(file, end)) < len(file.text):
+        expected = parser.choices()
+        if tokens and _starts_statement(file, tokens[-1], position, "$END" in expected):
+            break
+        token = read_token(file, position, expected, literals, tokens[-1] if tokens else None)
+        try:
+            parser.feed_token(token)
+        except UnexpectedToken:
+            raise unexpected(file, tokens, token, _acceptable(tokens)) from None
+        tokens.append(token)
+        end = position + len(token)
+    try:
+        return parser.feed_eof(tokens[-1]), end
+    except UnexpectedToken:
+        raise unfinished(file, tokens, _acceptable(tokens)) from None
+
+
+def _starts_statement(file: SourceFile, previous: Token, position: int, may_end: bool) -> bool:
+    if may_end:
+        word = WORD.match(file.text, position)
+        return word is not None and word[0] in STATEMENT_KEYWORDS
+    return (
+        "\n" in file.text[previous.end_pos : position]
+        and previous not in STATEMENT_KEYWORDS
+        and previous not in ("(", ",")
+        and _STATEMENT.match(file.text, position) is not None
+    )
+
+
+def _acceptable(tokens: list[Token]) -> set[str]:
+    """What may follow these tokens: keywords and signs as written, other terminals by name."""
+    lark, literals = _grammar()
+    parser: Any = lark.parse_interactive("")
+    for token in tokens:
+        parser.feed_token(token)
+    written = {terminal: literal for literal, terminal in literals.items()}
+    return {written.get(terminal, terminal) for terminal in parser.accepts()}
+
+
+def _build(tree: Tree[Token], builder: Builder, span: Span) -> Statement:
+    level = [tree]
+    for _ in range(DEEPEST):
+        level = [child for parent in level for child in parent.children if isinstance(child, Tree)]
+        if not level:
+            try:
+                return builder.transform(tree)
+            except VisitError as error:
+                raise error.orig_exc from None
+    raise Mistake("too-deep", f"this formula is over {DEEPEST} operations deep", span, "split it with let")
+
+
+def _salvage(file: SourceFile, start: int) -> list[tuple[Statement, Span]]:
+    opening = _OPENING.match(file.text, start)
+    if opening is None:
+        return []
+    span = Span(file, start, opening.end())
+    return [(Unparsed(opening[1], Head(opening[2] or "", span)), span)]

@@ -1,0 +1,97 @@
+"""Syntax errors in the author's words, never the parser's."""
+
+from lark import Token
+
+from rulekit.language.diagnostics import Mistake, SourceFile, Span
+from rulekit.language.tokens import STATEMENT_KEYWORDS
+from rulekit.spelling import closest
+from rulekit.text import printable
+
+_FORMS = {
+    "title": 'title "What the module is about"',
+    "source": 'source SP63 "SP 63.13330.2018"',
+    "use": "use sp63.concrete, or use sp63.plane as across with (b = h, h = b)",
+    "input": 'input h [mm] "Depth" default 400 mm where h > 0',
+    "clause": 'clause SP63 8.1.7 "Its subject"',
+    "applies": "applies if N > 0",
+    "require": 'require "The limit in words": N > 0',
+    "note": 'note "A remark"',
+    "omits": 'omits shear "Shear"',
+    "let": 'let e [mm] "Eccentricity" = M / N',
+    "solve": "solve x [mm] between 0 mm and h: left = right",
+    "check": 'check strength "Strength": M <= M_ult',
+    "advise": 'advise ratio "Usual ratio": mu <= 3 %',
+    "function": "function area(d [mm]) [mm^2] = pi * d^2 / 4",
+    "table": 'table strengths "Its title", then a | header | row and a | row | for each key',
+    "replace": "replace let least [mm] = 30 mm",
+    "example": 'example "Its title" given h = 600 mm expect e_a = 20 mm',
+}
+_IN_WORDS = {
+    "NAME": "a name",
+    "STRING": "a text in quotes",
+    "BRACKETED_UNIT": "a unit in [ ]",
+    "REFERENCE": "a clause or formula number",
+    "TABLE_ROW": "a table row",
+    "$END": "the next statement",
+}
+_OPERATORS = {"+", "-", "*", "/", "^", "COMPARATOR", "and", "or", "in"}
+_SIGN_CURES = {
+    "×": "write *", "·": "write *", "−": "write -", "–": "write -", "≠": "write !=",
+    "&": "write and", "!": "write not", ";": "statements need no separator",
+    "'": 'texts stand in "double quotes"', "“": 'use plain "quotes"', "«": 'use plain "quotes"',
+    "′": "write a prime as '", "’": "write a prime as '",
+}  # fmt: skip
+
+
+def unexpected(file: SourceFile, before: list[Token], token: Token, acceptable: set[str]) -> Mistake:
+    span = _span(file, token)
+    shown = printable(token, 30)
+    starts_line = not before or "\n" in file.text[before[-1].end_pos : span.start]
+    if not before or (starts_line and "$END" in acceptable and token.type == "NAME"):
+        keywords = [*STATEMENT_KEYWORDS, *(word for word in acceptable if word.islower())]
+        match = closest(token, keywords, 0.7)
+        cure = f"did you mean {match}?" if match else "start it with a keyword, such as let, input or check"
+        return Mistake("syntax", f"a statement cannot start with {shown}", span, cure)
+    cure = _particular_cure(before[-1], token, acceptable) or f"the form is: {_FORMS[before[0]]}"
+    return Mistake("syntax", f"expected {_expected(acceptable)}, but found {shown}", span, cure)
+
+
+def unfinished(file: SourceFile, tokens: list[Token], acceptable: set[str]) -> Mistake:
+    return Mistake(
+        "syntax",
+        f"this {tokens[0]} statement is not finished",
+        _span(file, tokens[-1]),
+        f"the form is: {_FORMS[tokens[0]]}",
+        f"expected {_expected(acceptable)} after this",
+    )
+
+
+def _span(file: SourceFile, token: Token) -> Span:
+    return Span(file, token.start_pos or 0, token.end_pos or 0)
+
+
+def _particular_cure(previous: Token, token: Token, acceptable: set[str]) -> str | None:
+    if token == "=" and "COMPARATOR" in acceptable:
+        return "write == to compare"
+    if token == "," and previous.type == "NUMBER":
+        return "write a decimal with a point: 0.5"
+    if token == "*" and previous == "*":
+        return "write ^ for a power"
+    if token.type == "NAME" and (match := closest(token, filter(str.islower, acceptable), 0.75)):
+        return f"did you mean {match}?"
+    if "*" in acceptable and (token.type in ("NAME", "NUMBER") or token == "("):
+        return "write * to multiply"
+    return _SIGN_CURES.get(token)
+
+
+def _expected(acceptable: set[str]) -> str:
+    if "NUMBER" in acceptable:
+        return "a number, a name or a formula"
+    options = acceptable - {"LANGUAGE", "UNIT"}
+    listed = []
+    if "*" in options:
+        options -= _OPERATORS | {".", "(", "BRACKETED_UNIT"}
+        listed.append("an operator")
+    listed += sorted(f"“{option}”" for option in options if option not in _IN_WORDS)
+    listed += [words for terminal, words in _IN_WORDS.items() if terminal in options]
+    return " or ".join(filter(None, [", ".join(listed[:-1]), listed[-1]]))

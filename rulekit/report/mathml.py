@@ -1,0 +1,63 @@
+"""Mathematics as MathML Core, which browsers draw with no script."""
+
+from functools import lru_cache
+from html import escape
+
+from rulekit.report.maths import Fenced, Fraction, Math, Number, Power, Root, Row, Sign, Symbol, Word
+from rulekit.report.wrapping import pieces
+
+# The widest piece, in digits, on a page and on a telephone.
+_WIDE, _NARROW = 72, 36
+
+
+@lru_cache(maxsize=4096)
+def formula_html(math: Math) -> str:
+    """One <math> never wraps, so a formula is several, with a chance to break between them."""
+    wide, narrow = ("<wbr>".join(f"<math>{_tags(piece)}</math>" for piece in pieces(math, most)) for most in (_WIDE, _NARROW))
+    if narrow.count("<mfrac>") == wide.count("<mfrac>") and "<mtext>(" not in narrow:
+        return narrow
+    return f'<span class="wide">{wide}</span><span class="narrow">{narrow}</span>'
+
+
+def _grouped(math: Math) -> str:
+    is_several = isinstance(math, Row) or (isinstance(math, Number) and bool(math.unit))
+    return f"<mrow>{_tags(math)}</mrow>" if is_several else _tags(math)
+
+
+def _text(text: str) -> str:
+    return f"<mtext>{escape(text).replace(' ', '&nbsp;')}</mtext>"
+
+
+def _tags(math: Math) -> str:
+    match math:
+        case Symbol():
+            return _symbol(math)
+        case Number(digits, unit):
+            return f"<mn>{escape(digits)}</mn>" + (_text("\u202f" + unit) if unit else "")
+        case Word(text):
+            return _text(text)
+        case Sign(text, is_between):
+            if text.isalpha():
+                return _text(f" {text} ")
+            # A piece may start with its sign, which would then be spaced as a prefix.
+            return f"<mo form={'infix' if is_between else 'prefix'}>{escape(text)}</mo>"
+        case Row(items):
+            return "".join(map(_tags, items))
+        case Fraction(above, below):
+            return f"<mfrac>{_grouped(above)}{_grouped(below)}</mfrac>"
+        case Power(base, exponent):
+            return f"<msup>{_grouped(base)}{_grouped(exponent)}</msup>"
+        case Root(radicand, 2):
+            return f"<msqrt>{_tags(radicand)}</msqrt>"
+        case Root(radicand, degree):
+            return f"<mroot>{_grouped(radicand)}<mn>{degree}</mn></mroot>"
+        case Fenced(inner, opening, closing):
+            return f"<mrow><mo>{opening}</mo>{_grouped(inner)}<mo>{closing}</mo></mrow>"
+
+
+def _symbol(symbol: Symbol) -> str:
+    base = f"<mi>{escape(symbol.base)}</mi>"
+    below = _text(symbol.subscript) if symbol.subscript else ""
+    above = _text("′" * symbol.primes + symbol.superscript) if symbol.primes or symbol.superscript else ""
+    tag = "m" + "sub" * bool(below) + "sup" * bool(above)
+    return f"<{tag}>{base}{below}{above}</{tag}>" if below or above else base

@@ -1,0 +1,135 @@
+"""Mathematics as it is laid out, in no particular format."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Symbol:
+    base: str
+    subscript: str = ""
+    primes: int = 0
+    # The copy that it comes from.
+    superscript: str = ""
+    # As a clause file writes it.
+    name: str = ""
+
+    @property
+    def is_word(self) -> bool:
+        return len(self.base) > 2
+
+
+@dataclass(frozen=True)
+class Number:
+    digits: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str
+
+
+@dataclass(frozen=True)
+class Sign:
+    text: str
+    # False for the minus of -x.
+    is_between: bool = True
+
+
+@dataclass(frozen=True)
+class Row:
+    items: tuple[Math, ...]
+
+
+@dataclass(frozen=True)
+class Fraction:
+    above: Math
+    below: Math
+
+
+@dataclass(frozen=True)
+class Power:
+    base: Math
+    exponent: Math
+
+
+@dataclass(frozen=True)
+class Root:
+    radicand: Math
+    degree: int = 2
+
+
+@dataclass(frozen=True)
+class Fenced:
+    inner: Math
+    opening: str = "("
+    closing: str = ")"
+
+
+Math: TypeAlias = Symbol | Number | Word | Sign | Row | Fraction | Power | Root | Fenced
+
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
+)
+_LETTERS = {"eps": "ε"}
+for _name in _GREEK.split():
+    _spelt = _name.upper().replace("LAMBDA", "LAMDA")
+    _LETTERS[_name] = unicodedata.lookup(f"GREEK SMALL LETTER {_spelt}")
+    _LETTERS[_name.capitalize()] = unicodedata.lookup(f"GREEK CAPITAL LETTER {_spelt}")
+
+
+def row(*items: Math) -> Math:
+    flat = tuple(part for item in items for part in (item.items if isinstance(item, Row) else (item,)))
+    return flat[0] if len(flat) == 1 else Row(flat)
+
+
+@cache
+def symbol(name: str) -> Symbol:
+    """eps_b_ult is ε with the subscript b,ult; a name that is a word stays a word."""
+    copy, _, own = name.rpartition(".")
+    first, *rest = own.replace("'", "").split("_")
+    base = _LETTERS.get(first, first)
+    if first == "Delta" and rest and (rest[0] in _LETTERS or len(rest[0]) == 1):
+        second = rest.pop(0)
+        base += _LETTERS.get(second, second)
+    elif (numbered := re.fullmatch(r"(\D+)(\d+)", first)) and len(_LETTERS.get(numbered[1], numbered[1])) == 1:
+        base, rest = _LETTERS.get(numbered[1], numbered[1]), [numbered[2], *rest]
+    if not 0 < len(base) <= 2 or not all(rest):
+        return Symbol(own, superscript=copy, name=name)
+    return Symbol(base, ",".join(rest), own.count("'"), copy, name)
+
+
+def plain(math: Math) -> str:
+    """On one line, with names as the clause file writes them."""
+    match math:
+        case Symbol(name=name):
+            return name
+        case Number(digits, unit):
+            return f"{digits} {unit}".strip()
+        case Word(text):
+            return text
+        case Sign(text, is_between):
+            return f"{text} " if text in ",;:" else f" {text} " if is_between else text
+        case Row(items):
+            # a / b · c and a · b / c read as they are laid out; only a divisor needs brackets.
+            return "".join(map(plain, items))
+        case Fraction(above, below):
+            return f"{plain(bracketed(above, '·'))} / {plain(bracketed(below))}"
+        case Power(base, exponent):
+            return f"{plain(base)}^{plain(bracketed(exponent))}"
+        case Root(radicand, degree):
+            return f"{'√' if degree == 2 else '∛'}({plain(radicand)})"
+        case Fenced(inner, opening, closing):
+            return opening + plain(inner) + closing
+
+
+def bracketed(math: Math, harmless: str = "") -> Math:
+    """In brackets, unless it is one thing or holds only `harmless` signs."""
+    signs = {item.text for item in math.items if isinstance(item, Sign)} if isinstance(math, Row) else set()
+    return Fenced(math) if signs - set(harmless) or (isinstance(math, Fraction) and not harmless) else math

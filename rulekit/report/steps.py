@@ -1,0 +1,225 @@
+"""One step of a calculation: a value or a check, with its formula, its numbers and its clause."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from rulekit.engine.trace import Trace, Value
+from rulekit.engine.verdicts import CheckOutcome, Verdict
+from rulekit.language import expressions as ex
+from rulekit.language import statements as st
+from rulekit.report import maths as m
+from rulekit.report.document import Inline, Line, Link, Step
+from rulekit.report.typesetting import Typesetter
+from rulekit.report.wording import Wording
+from rulekit.report.workings import Workings, chain
+from rulekit.rulebook import graph as g
+from rulekit.text import Text
+from rulekit.units.printing import localised, unit_text
+
+
+@dataclass
+class Cited:
+    """The documents and the notes that a report's steps have cited so far."""
+
+    documents: dict[Text, None] = field(default_factory=dict)
+    notes: dict[tuple[g.Citation, Text], int] = field(default_factory=dict)
+
+    def line(self, wording: Wording, citation: g.Citation | None, eq: str | None) -> Line:
+        if citation is None:
+            return [wording.citation(None, eq)]
+        self.documents[citation.document] = None
+        numbers = (self.notes.setdefault((citation, note), len(self.notes) + 1) for note in citation.notes)
+        links = [Link(wording("note {}", "прим. {}").format(number), f"note-{number}") for number in numbers]
+        return [wording.citation(citation, eq), *(part for link in links for part in ("; ", link))]
+
+
+@dataclass(frozen=True)
+class Steps:
+    trace: Trace
+    wording: Wording
+    cited: Cited
+
+    def of(self, node: g.Node) -> Step | None:
+        """None for a node that has nothing of its own to show."""
+        match node:
+            case g.InputNode(supplied=g.FormulaNode() as binding):
+                return self._binding(node, binding.formula)
+            case g.InputNode(supplied=None, default=g.FormulaNode() as default) if not self.trace.is_given(node):
+                return self._default(node, default)
+            case g.OverrideNode():
+                words = self.wording("overridden by the user, not computed", "задано пользователем вместо расчёта")
+                return Step(self._title(node), [words], [chain(m.symbol(node.name), self._shown(node))])
+            case g.MethodNode():
+                return self._method(node)
+            case g.ValueNode():
+                return self._value(node)
+        return None
+
+    def _title(self, node: g.Node, variant: g.Variant | None = None) -> str:
+        return self.wording.say((variant and variant.statement.head.text) or node.text, node.name)
+
+    def _shown(self, node: g.Node) -> m.Math:
+        return self.wording.value(self.trace.of_node(node))
+
+    def _workings(self, formula: g.Formula) -> Workings:
+        return Workings(self.trace, self.wording, formula)
+
+    def _since(self, facts: Iterable[m.Math]) -> list[Line]:
+        line: list[Inline] = [part for fact in dict.fromkeys(facts) for part in ("; ", fact)]
+        return [[self.wording("Since ", "Так как "), *line[1:]]] if line else []
+
+    def _facts(self, conditions: Iterable[g.FormulaNode]) -> list[m.Math]:
+        return [fact for one in conditions for fact in self._workings(one.formula).facts(one.formula.expression)]
+
+    def _cause(self, value: Value) -> list[Line]:
+        reason = self.trace.reason(value)
+        return [[self.wording("Undetermined: ", "Не определено: ") + self.wording.say(reason)]] if reason else []
+
+    def _formula(
+        self, node: g.Node, name: m.Math, formula: g.Formula, guards: Iterable[g.FormulaNode] = ()
+    ) -> tuple[list[m.Math], list[Line]]:
+        workings, expression = self._workings(formula), self.trace.taken(formula, formula.expression).expression
+        conditions = workings.nested_conditions(formula.expression)
+        remarks = self._since([*self._facts(guards), *(fact for one in conditions for fact in workings.facts(one))])
+        if node.type.parts:
+            shown = [chain(m.symbol(f"{node.name}.{part}"), self.wording.value(self.trace.of_node(node, part))) for part in node.type.parts]
+            return [chain(name, workings.symbols(formula.expression)), *shown], remarks
+        result = self.trace.of_node(node)
+        if expression is None:
+            return [chain(name, self.wording.value(result))], [*remarks, *self._cause(result)]
+        if term := workings.governing_term(expression):
+            remarks.append([self.wording("Governed by ", "Определяет "), term])
+        links = workings.worked(expression, result)
+        if result.type.kind == "flag" and id(expression) not in formula.links:
+            links, remarks = [links[0], links[-1]], remarks + self._since(workings.facts(expression))
+        return [chain(name, *links)], [*remarks, *self._cause(result)]
+
+    def _binding(self, node: g.InputNode, formula: g.Formula) -> Step | None:
+        outer = [link.node for link in formula.links.values() if link.node.name == node.name and not link.part]
+        if not node.type.parts and any(self.trace.of_node(one).figure == self.trace.of_node(node).figure for one in outer):
+            return None
+        formulas, remarks = self._formula(node, m.Word(""), formula)
+        # Not an equation: the right side is in the outer module's names.
+        first = formulas[0].items[2:] if isinstance(formulas[0], m.Row) else ()
+        formulas[0] = m.row(m.symbol(node.name), m.Sign(":="), *first)
+        return Step(self._title(node), [self.wording("taken for this part", "принято в этой части")], formulas, remarks)
+
+    def _default(self, node: g.InputNode, default: g.FormulaNode) -> Step:
+        conditions = [node.default_if] if node.default_if else []
+        if self.trace.holds(conditions):
+            formulas, remarks = self._formula(node, m.symbol(node.name), default.formula, conditions)
+        else:
+            formulas, remarks = [chain(m.symbol(node.name), self._shown(node))], self._cause(self.trace.of_node(node))
+        return Step(self._title(node), self.cited.line(self.wording, node.citation, node.eq), formulas, remarks)
+
+    def _method(self, node: g.MethodNode) -> Step:
+        given = [chain(m.symbol(name), self._shown(one)) for name, one in node.arguments.items() if not one.type.parts]
+        values = {name: self.trace.of_node(node, name) for name in node.type.parts}
+        results = [chain(m.symbol(name), self.wording.value(value)) for name, value in values.items()]
+        arguments: list[Inline] = [part for one in given for part in ("; ", one)]
+        remarks = [[self.wording("For ", "При "), *arguments[1:]]] if given else []
+        return Step(node.name, [self.wording("numerical method", "численный метод")], results, remarks)
+
+    def _value(self, node: g.ValueNode) -> Step:
+        variant, name = self.trace.variant(node), m.symbol(node.name)
+        if variant is None or not self.trace.holds(condition for _, condition in variant.requirements):
+            return self._without_value(node, variant)
+        eq = variant.eq
+        match variant.body:
+            case g.Formula() as formula:
+                eq = self.trace.taken(formula, formula.expression, eq).eq
+                applied = m.row(name, m.Fenced(self._arguments(node, variant))) if node.arguments else name
+                formulas, remarks = self._formula(node, applied, formula, variant.guards)
+            case g.Lookup() as lookup:
+                formulas, remarks = self._lookup(node, variant, lookup)
+            case g.Equation() as equation:
+                formulas, remarks = self._equation(node, variant, equation)
+        return Step(self._title(node, variant), self._citation(node, variant, eq), formulas, remarks)
+
+    def _citation(self, node: g.Node, variant: g.Variant, eq: str | None) -> Line:
+        line = self.cited.line(self.wording, variant.citation, eq)
+        if isinstance(node, g.ValueNode) and node.earlier and variant in node.variants:
+            original = self.trace.variant(node.earlier) or node.earlier.variants[0]
+            return [*line, self.wording(", in place of ", " взамен ") + self.wording.citation(original.citation)]
+        return line
+
+    def _without_value(self, node: g.Node, variant: g.Variant | None) -> Step:
+        variants = [variant] if variant else list(g.variants_of(node))
+        conditions = [one for _, one in variant.requirements] if variant else [one for each in variants for one in each.guards]
+        part = next(iter(node.type.parts), None)
+        remarks = [*self._since(self._facts(conditions)), *self._cause(self.trace.of_node(node, part))]
+        citation = self._citation(node, variant, None) if variant else ["; ".join(dict.fromkeys(self.wording.citation(one.citation) for one in variants))]
+        return Step(self._title(node, variant), citation, [chain(m.symbol(node.name), m.Word("?"))], remarks)
+
+    def _arguments(self, node: g.ValueNode, variant: g.Variant) -> m.Math:
+        if isinstance(variant.body, g.Lookup):
+            names = [axis.name for axis in variant.body.table.axes]
+        else:
+            assert isinstance(variant.statement, st.Function)
+            names = [parameter.head.name for parameter in variant.statement.parameters]
+        parts: list[m.Math] = []
+        for name, argument in zip(names, node.arguments, strict=True):
+            links = self._workings(argument.formula).worked(argument.formula.expression, self.trace.of_node(argument))
+            parts += [self.wording.comma, chain(*([] if isinstance(variant.body, g.Lookup) else [m.symbol(name)]), *links)]
+        return m.row(*parts[1:])
+
+    def _lookup(self, node: g.ValueNode, variant: g.Variant, lookup: g.Lookup) -> tuple[list[m.Math], list[Line]]:
+        value, lang = self.trace.of_node(node), self.wording.lang
+        applied = m.row(m.symbol(node.name), m.Fenced(self._arguments(node, variant)))
+        read = m.row(applied, m.Word("."), m.symbol(lookup.column)) if lookup.column else applied
+        remarks = [*self._since(self._facts(variant.guards)), *self._cause(value)]
+        if isinstance(value.figure, float | str):
+            places = []
+            for axis, at in zip(lookup.table.axes, self.trace.positions(lookup), strict=True):
+                unit = f" {unit_text(axis.type.shown_in, lang)}".rstrip() if axis.bands else ""
+                below, above = (axis.labels[int(index)] for index in (at.below, at.above))
+                if axis.bands and below != above:
+                    words = self.wording("interpolated between {} and {}", "по интерполяции между {} и {}")
+                    places.append(words.format(localised(below, lang), localised(above, lang) + unit))
+                elif axis.bands:
+                    places.append(self.wording("read at {}", "по графе {}").format("…".join(localised(end, lang) for end in below.split("..")) + unit))
+            remarks += [[self.wording("Table ", "Таблица ") + "; ".join(places)]] if places else []
+        return [chain(read, self.wording.value(value))], remarks
+
+    def _equation(self, node: g.ValueNode, variant: g.Variant, equation: g.Equation) -> tuple[list[m.Math], list[Line]]:
+        value = self.trace.of_node(node)
+        low, high = (chain(*self._workings(end).worked(end.expression, self.trace.of(end, end.expression))) for end in (equation.low, equation.high))
+        sides = (equation.left, equation.right)
+        remarks: list[Line] = [[self.wording("Solved between ", "Корень найден между "), low, self.wording(" and ", " и "), high]]
+        if value.figure is not None and equation.unknown is node:
+            for side, words in zip(sides, (("Left side: ", "Левая часть: "), ("Right side: ", "Правая часть: ")), strict=True):
+                remarks.append([self.wording(*words), chain(*self._workings(side).worked(side.expression, self.trace.of(side, side.expression))[1:])])
+        stated = [Typesetter(side, self.wording).math(side.expression, 1) for side in sides]
+        solved = m.row(stated[0], m.Sign("="), stated[1], m.Sign("⇒"), chain(m.symbol(node.name), self.wording.value(value)))
+        return [solved], [*self._since(self._facts(variant.guards)), *remarks, *self._cause(value)]
+
+    def of_check(self, check: CheckOutcome) -> Step:
+        row, node = self.trace.row, self.trace.behind(check.node)
+        variant, verdict = self.trace.variant(check.node), check.verdicts[row]
+        conclusion: list[Inline] = [self.wording.verdict(verdict, check.advice)]
+        if (utilisation := check.utilisation(row)) is not None:
+            conclusion.append(self.wording(" at utilisation ", ", коэффициент использования ") + self.wording.utilisation(utilisation))
+        if variant is None or not self.trace.holds(condition for _, condition in variant.requirements):
+            step = self._without_value(node, variant)
+            if isinstance(node, g.GateNode):
+                step = replace(step, remarks=[*self._since(self._facts(one for way in node.ways for one in way.conditions)), *self._cause(self.trace.of_node(node))])
+            remarks = step.remarks[:1] if verdict == Verdict.NOT_APPLICABLE else step.remarks
+            return replace(step, formulas=[], remarks=remarks, conclusion=conclusion)
+        formula = variant.body
+        assert isinstance(formula, g.Formula)
+        workings, taken = self._workings(formula), self.trace.taken(formula, formula.expression, variant.eq)
+        why = [*self._facts(variant.guards), *(fact for one in workings.nested_conditions(formula.expression) for fact in workings.facts(one))]
+        demand: ex.Expression = taken.expression or formula.expression
+        formulas = [Typesetter(formula, self.wording, self.trace).math(demand), *(workings.facts(demand, True) if taken.expression else ())]
+        remarks = [*self._since(why), *self._cause(self.trace.of_node(node))]
+        return Step(self._title(node, variant), self._citation(node, variant, taken.eq), formulas, remarks, conclusion)
+
+    def in_brief(self, check: CheckOutcome) -> list[m.Math]:
+        """The figures that made a check fail."""
+        variant = self.trace.variant(check.node)
+        if variant is None or not isinstance(variant.body, g.Formula):
+            return []
+        demand = self.trace.taken(variant.body, variant.body.expression).expression
+        return list(self._workings(variant.body).facts(demand)) if demand else []

@@ -1,0 +1,76 @@
+"""How a report says things in its language."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from rulekit.engine.trace import Value
+from rulekit.engine.verdicts import Verdict
+from rulekit.errors import RulekitError
+from rulekit.report import maths as m
+from rulekit.report.document import Badge
+from rulekit.rulebook.book import Book
+from rulekit.rulebook.graph import Citation
+from rulekit.rulebook.types import Type
+from rulekit.text import LANGUAGES, Text
+from rulekit.units.printing import number_text, rounded, unit_text, utilisation_text
+
+DIGITS = 4
+_VERDICTS = {
+    Verdict.PASS: ("pass", "выполнено"),
+    Verdict.FAIL: ("FAIL", "НЕ ВЫПОЛНЕНО"),
+    Verdict.UNDETERMINED: ("undetermined", "не определено"),
+    Verdict.NOT_APPLICABLE: ("not applicable", "не применяется"),
+}
+_ADVICE = {Verdict.PASS: ("advice followed", "рекомендация учтена"), Verdict.FAIL: ("advice not followed", "рекомендация не учтена")}
+
+
+class Wording:
+    def __init__(self, lang: str, book: Book) -> None:
+        if lang not in LANGUAGES:
+            raise RulekitError(f"reports are not written in {lang}; choose {' or '.join(LANGUAGES)}")
+        self.lang = lang
+        self.comma = m.Sign(self(",", ";"))
+        self._choices = {text.first: text for one in book.declared_inputs.values() for text in one.choice_texts}
+
+    def __call__(self, english: str, russian: str) -> str:
+        return russian if self.lang == "ru" else english
+
+    def say(self, text: Text | None, otherwise: str = "") -> str:
+        return text.say(self.lang) if text else otherwise
+
+    def flag(self, flag: bool) -> str:
+        return self("yes", "да") if flag else self("no", "нет")
+
+    def choice(self, choice: str) -> str:
+        return self("“{}”", "«{}»").format(self.say(self._choices.get(choice), choice))
+
+    def verdict(self, verdict: int, advice: bool = False) -> Badge:
+        kind = Verdict(verdict)
+        words = _ADVICE[kind] if advice and kind in _ADVICE else _VERDICTS[kind]
+        return Badge(self(*words), Verdict.NOT_APPLICABLE if advice else kind)
+
+    def utilisation(self, utilisation: float | None) -> str:
+        return utilisation_text(utilisation, self.lang)
+
+    def citation(self, citation: Citation | None, eq: str | None = None) -> str:
+        number = f" ({eq})" if eq else ""
+        return (self.say(citation.in_full) + number) if citation else number.strip()
+
+    def value(self, value: Value, digits: int = DIGITS) -> m.Math:
+        match value.figure:
+            case None:
+                return m.Word("?")
+            case bool(flag):
+                return m.Word(self.flag(flag))
+            case str(choice):
+                return m.Word(self.choice(choice))
+            case tuple(figures):
+                listed = [part for one in figures for part in (self.comma, self.value(replace(value, figure=one), digits))]
+                return m.Fenced(m.row(*listed[1:]), "[", "]")
+        unit = value.type.shown_in
+        return m.Number(number_text(unit.from_si(value.figure), self.lang, digits), unit_text(unit, self.lang))
+
+    def rounded(self, figure: float, kind: Type, digits: int) -> float:
+        """The figure as `value` prints it, in SI units again."""
+        return kind.shown_in.to_si(float(rounded(kind.shown_in.from_si(float(figure)), digits)))

@@ -1,0 +1,1 @@
+"""Modules, names, amendments and dimensions: from clause files to the checked graph."""

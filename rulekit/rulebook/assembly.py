@@ -1,0 +1,208 @@
+"""Builds the checked rulebook from modules, and reports every error in them at once."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from rulekit.errors import RulekitError
+from rulekit.language import expressions as ex
+from rulekit.language import statements as st
+from rulekit.language.diagnostics import ClauseError, Diagnostic, Mistake, SourceFile, Span
+from rulekit.methods import SHIPPED, Method
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.book import Book
+from rulekit.rulebook.checks import CHECK_KINDS, collect_checks
+from rulekit.rulebook.examples import read_examples
+from rulekit.rulebook.input_nodes import finish_input
+from rulekit.rulebook.instances import Instance, find, instantiate, visible_names
+from rulekit.rulebook.linker import CallSite, Linker
+from rulekit.rulebook.modules import Declaration, Module
+from rulekit.rulebook.names import Context
+from rulekit.rulebook.node_types import check_types
+from rulekit.rulebook.ordering import order
+from rulekit.rulebook.references import References
+from rulekit.rulebook.scopes import Scope, Scopes
+from rulekit.rulebook.types import field_type, fits
+from rulekit.spelling import did_you_mean
+from rulekit.text import Text
+
+
+@dataclass(frozen=True)
+class Assembler:
+    """The first module is the one to run; the others are added to it."""
+
+    modules: Sequence[Module]
+    reading_errors: Sequence[Diagnostic] = ()
+    methods: Sequence[Method] = ()
+
+    def book(self, overridden: Collection[str] = ()) -> Book:
+        return _assemble(self.modules, self.reading_errors, self.methods, overridden)
+
+
+def _assemble(
+    modules: Sequence[Module], reading_errors: Iterable[Diagnostic], methods: Iterable[Method], overridden: Collection[str]
+) -> Book:
+    errors = list(reading_errors)
+    scopes = Scopes(errors)
+    root = instantiate(Instance(_using(modules)), scopes, errors)
+    for module in {root.module, *scopes[root.module].reached}:
+        errors += _citation_errors(module, scopes[module])
+        errors += _replacement_errors(module, scopes[module])
+
+    forced = [found for name in overridden if (found := find(scopes, root, root.module, tuple(name.split("."))))]
+    linker = Linker(scopes, errors, {(instance, found.name) for found in forced for instance in found.instances})
+    for instance in root.with_copies():
+        _link_instance(linker, instance)
+    checks = collect_checks(linker, root)
+    named = _named(linker, root)
+    references = References(linker, {method.name: method for method in (*SHIPPED, *methods)})
+    while linker.unlinked or linker.unfinished_inputs:
+        if linker.unfinished_inputs:
+            finish_input(linker, *linker.unfinished_inputs.pop())
+        else:
+            references.link(*linker.unlinked.pop())
+
+    nodes, graph = order(linker.nodes, errors)
+    check_types(nodes, errors)
+    inputs = _user_inputs(linker.nodes, named, errors)
+
+    def example_node(name: ex.Name) -> g.Node | None:
+        if str(name) in named or scopes[root.module].incomplete:
+            return named.get(str(name))
+        cure = did_you_mean(str(name), [*named, *checks], "name an input, a value or a check of this module")
+        if str(name) in checks:
+            cure = f"write {name} is pass, or {name} is fail"
+        raise Mistake("unknown-name", f"there is no input or value {name}", name.span, cure)
+
+    examples = read_examples(modules[0], example_node, checks, errors)
+    if errors:
+        raise ClauseError(errors)
+
+    held = list(dict.fromkeys(module for copy in root.with_copies() for module in scopes[copy.module].held))
+    return Book(
+        name=modules[0].name,
+        title=modules[0].title,
+        added={module.name: module.title for module in modules[1:]},
+        nodes=nodes,
+        graph=graph,
+        inputs=inputs,
+        own=frozenset(declaration.name for declaration in modules[0].declarations),
+        named=named,
+        checks=checks,
+        overrides={name: _override(name, named) for name in overridden},
+        omissions=_omissions(held, checks),
+        notes=[note for module in held for note in module.notes],
+        examples=examples,
+    )
+
+
+def _using(modules: Sequence[Module]) -> Module:
+    if len(modules) == 1:
+        return modules[0]
+    nowhere = Span(SourceFile("", ""), 0, 0)
+    used = {st.Use(ex.Name((module.name,), span=nowhere)): module for module in modules}
+    return Module(modules[0].name, modules[0].title, used=used)
+
+
+def _citation_errors(module: Module, scope: Scope) -> list[Diagnostic]:
+    return [
+        Diagnostic(
+            "unknown-source",
+            f"no source is named {source.name}",
+            source.span,
+            did_you_mean(source.name, scope.sources, f'add at the top: source {source.name} "Its title"'),
+        )
+        for source in (block.clause.source for block in module.blocks if block.clause)
+        if source.name not in scope.sources and not scope.incomplete
+    ]
+
+
+def _replacement_errors(module: Module, scope: Scope) -> Iterable[Diagnostic]:
+    for replacement in module.replacements:
+        name, span = replacement.name, replacement.statement.head.span
+        target = scope.names[name].declarations[0] if name in scope.names else None
+        if target is None and not scope.incomplete:
+            cure = did_you_mean(name, scope.names, "use the module that defines it, without as")
+            yield Diagnostic("unknown-name", f"there is no {name} to replace", span, cure)
+        elif target and target.kind not in (replacement.kind, "unparsed"):
+            cure = "bind it with use … with, or set it" if target.kind == "input" else "keep the kind of the first"
+            message = f"{name} is declared as {target.kind}, and cannot be replaced by a {replacement.kind}"
+            yield Diagnostic("bad-replacement", message, span, cure, "", ((target.statement.head.span, "the first"),))
+
+
+def _link_instance(linker: Linker, instance: Instance) -> None:
+    """Make a node for everything, used or not, so that no error stays hidden."""
+    for declarations in instance.declared.values():
+        statement = declarations[0].statement
+        if isinstance(statement, st.Function):
+            with linker.recording():
+                _link_uncalled(linker, instance, declarations, statement)
+        elif isinstance(statement, st.Table):
+            for table in (*declarations, *linker.replacements(instance, declarations)):
+                assert isinstance(table.statement, st.Table)
+                linker.table(table.statement)
+        else:
+            linker.node(instance, declarations)
+    for module in linker.scopes[instance.module].held:
+        for block in module.blocks:
+            if not block.replaced:
+                linker.guards(block, Context(instance, module))
+    if instance.parent:
+        linker.conditions_between(instance.parent, instance)
+        for name in instance.bindings:
+            linker.supplied(instance, name)
+
+
+def _link_uncalled(linker: Linker, instance: Instance, declarations: list[Declaration], function: st.Function) -> None:
+    stand_ins = []
+    for parameter in function.parameters:
+        kind, span = field_type(parameter), parameter.head.span
+        placeholder = ex.Records((), span=span)
+        stand_in = g.FormulaNode(parameter.head.name, span, g.Formula(placeholder, types={id(placeholder): kind}), kind)
+        linker.add(stand_in, instance)
+        stand_ins.append(stand_in)
+    linker.node(instance, declarations, call=CallSite(function.head.span, tuple(stand_ins), None))
+
+
+def _named(linker: Linker, root: Instance) -> dict[str, g.Node]:
+    named = {}
+    for name in visible_names(linker.scopes, root, root.module):
+        found = find(linker.scopes, root, root.module, tuple(name.split(".")))
+        if found and found.meaning.declarations[0].kind not in (*CHECK_KINDS, "function", "table"):
+            named[name] = linker.reach(found)
+    return named
+
+
+def _user_inputs(nodes: list[g.Node], named: dict[str, g.Node], errors: list[Diagnostic]) -> dict[str, g.InputNode]:
+    inputs: dict[str, g.InputNode] = {}
+    for node in (*named.values(), *nodes):
+        if isinstance(node, g.InputNode) and node.supplied is None:
+            first = inputs.setdefault(node.name, node)
+            if not (fits(node.type, first.type) and fits(first.type, node.type)):
+                message = f"the input {node.name} is {node.type} here, but {first.type} elsewhere"
+                cure = "one column feeds both; rename one, or bind it with use … with"
+                errors.append(Diagnostic("unit-mismatch", message, node.span, cure, "", ((first.span, str(first.type)),)))
+    return inputs
+
+
+def _override(name: str, named: dict[str, g.Node]) -> g.OverrideNode:
+    node = named.get(name)
+    while isinstance(node, g.GateNode) and len(node.ways) == 1:
+        node = node.ways[0].node
+    if isinstance(node, g.InputNode):
+        raise RulekitError(f"{name} is an input, not a computed value; give it with --set")
+    if node is None:
+        cure = did_you_mean(name, named, "`rulekit list` shows a module's values.")
+        raise RulekitError(f"there is no value {name} to override; {cure}")
+    if not isinstance(node, g.OverrideNode) or node.type.parts or node.type.along:
+        raise RulekitError(f"{name} is not one single value, so it cannot be overridden; write an amendment")
+    return node
+
+
+def _omissions(modules: list[Module], checks: Collection[str]) -> list[Text]:
+    checked = {name.rpartition(".")[2] for name in checks}
+    omitted: dict[str, Text] = {}
+    for head in (head for module in modules for head in module.omits if head.name not in checked):
+        omitted.setdefault(head.name, head.text or Text(head.name))
+    return list(omitted.values())

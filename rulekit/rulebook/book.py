@@ -1,0 +1,72 @@
+"""The checked rulebook: all that the engine and the reports know of the clause files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import networkx as nx
+
+from rulekit.errors import RulekitError
+from rulekit.inputs import DeclaredInput
+from rulekit.language.statements import Check
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.examples import Example
+from rulekit.spelling import did_you_mean
+from rulekit.text import Text
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    name: str
+    title: Text
+    # The titles of the modules added to it, by name.
+    added: dict[str, Text]
+    # Each after all that it needs.
+    nodes: list[g.Node]
+    # An edge runs from each node to each that it needs.
+    graph: nx.DiGraph[g.Node]
+    inputs: dict[str, g.InputNode]
+    # The names that the module's own file declares.
+    own: frozenset[str]
+    # Every input and value by the name that a user may ask for, those of copies too.
+    named: dict[str, g.Node]
+    checks: dict[str, g.Node]
+    overrides: dict[str, g.OverrideNode]
+    omissions: list[Text]
+    notes: list[Text]
+    examples: list[Example]
+
+    @property
+    def declared_inputs(self) -> dict[str, DeclaredInput]:
+        return {name: node.declared for name, node in self.inputs.items() if node.declared}
+
+    @property
+    def is_calculation(self) -> bool:
+        """With nothing that can fail, a row passes when its values could be computed."""
+        return all(is_advice(node) for node in self.checks.values())
+
+    @property
+    def values(self) -> dict[str, g.Node]:
+        return {name: node for name, node in self.named.items() if not isinstance(node, g.InputNode)}
+
+    def node(self, name: str) -> g.Node:
+        if name not in self.named:
+            cure = did_you_mean(name, self.named, f"`rulekit list {self.name}` shows its names.")
+            if name in self.checks:
+                cure = "it is a check, and has a verdict instead."
+            raise RulekitError(f"{self.name} has no input or value {name}; {cure}")
+        return self.named[name]
+
+    def in_use(self) -> set[g.Node]:
+        """The nodes that a verdict may depend on."""
+        pending = [*self.checks.values(), *(self.values.values() if self.is_calculation else ())]
+        reached = set(pending)
+        while pending:
+            fresh = set(self.graph.successors(pending.pop())) - reached
+            reached |= fresh
+            pending += fresh
+        return reached
+
+
+def is_advice(node: g.Node) -> bool:
+    return all(isinstance(variant.statement, Check) and variant.statement.advice for variant in g.variants_of(node))

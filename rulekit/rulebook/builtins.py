@@ -1,0 +1,35 @@
+"""The names that every module knows, and arithmetic on constants."""
+
+import math
+import operator
+from fractions import Fraction
+
+from rulekit.language import expressions as ex
+from rulekit.rulebook.types import written_unit
+
+CONSTANTS: dict[str, float | bool] = {"pi": math.pi, "true": True, "false": False}
+OF_PLAIN_NUMBER = ("exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "floor", "ceil", "round")
+ROOTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
+# How many arguments each takes; None is one or more.
+FUNCTIONS: dict[str, int | None] = {
+    **dict.fromkeys((*OF_PLAIN_NUMBER, *ROOTS, "abs", "sum", "count", "given", "some_case"), 1),
+    "min": None,
+    "max": None,
+    "clamp": 3,
+}
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+
+
+def constant(expression: ex.Expression) -> Fraction | None:
+    """The exact value, in SI units, of numbers joined by + - * /."""
+    match expression:
+        case ex.Quantity(digits, unit):
+            return Fraction(written_unit(unit).to_si(float(digits))) if unit else Fraction(digits)
+        case ex.Minus(operand):
+            value = constant(operand)
+            return None if value is None else -value
+        case ex.Arithmetic(sign, left, right) if sign in _OPERATIONS:
+            first, second = constant(left), constant(right)
+            if first is not None and second is not None and (sign != "/" or second):
+                return Fraction(_OPERATIONS[sign](first, second))
+    return None

@@ -1,0 +1,85 @@
+"""Which inputs a user must give, may have to give, and may leave out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from rulekit.language import expressions as ex
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.book import Book, is_advice
+
+
+@dataclass(frozen=True)
+class Demands:
+    # Each with the inputs from which its default may be computed instead.
+    required: dict[str, list[str]]
+    sometimes: list[str]
+    optional: list[str]
+
+
+def demands(book: Book) -> Demands:
+    in_use = {node.name for node in book.in_use() if isinstance(node, g.InputNode) and node.supplied is None}
+    roots = book.values.values() if book.is_calculation else [one for one in book.checks.values() if not is_advice(one)]
+    always = _always_needed(list(roots))
+    bare = {name for name in always if book.inputs[name].default is None}
+    required = {}
+    for name in book.inputs:
+        default = book.inputs[name].default
+        instead = [one for one in _always_needed([default] if default else []) if book.inputs[one].default is None]
+        if name in bare or (name in always and set(instead) - bare):
+            required[name] = [one for one in book.inputs if one in instead and one not in bare]
+    rest = [name for name, node in book.inputs.items() if name not in required and (name in in_use or name in book.own)]
+    return Demands(
+        required,
+        [name for name in rest if book.inputs[name].default is None],
+        [name for name in rest if book.inputs[name].default],
+    )
+
+
+def _always_needed(pending: list[g.Node]) -> set[str]:
+    """The user's inputs that the nodes need where their clauses apply, whichever branches are taken."""
+    seen, names = set(pending), set()
+    while pending:
+        node = pending.pop()
+        if isinstance(node, g.InputNode) and node.supplied is None:
+            names.add(node.name)
+        else:
+            fresh = set(_unconditional(node)) - seen
+            seen |= fresh
+            pending += fresh
+    return names
+
+
+def _unconditional(node: g.Node) -> Iterator[g.Node]:
+    if isinstance(node, g.InputNode):
+        yield from filter(None, [node.supplied])
+    elif isinstance(node, g.FormulaNode):
+        yield from _in_every_branch(node.formula, node.formula.expression)
+    elif isinstance(node, g.ValueNode):
+        yield from node.arguments
+        for variant in g.variants_of(node):
+            yield from (*variant.guards, *(condition for _, condition in variant.requirements))
+            body = variant.body
+            formulas = [body.low, body.high, body.left, body.right] if isinstance(body, g.Equation) else [body]
+            for formula in formulas:
+                if isinstance(formula, g.Formula):
+                    yield from _in_every_branch(formula, formula.expression)
+    else:
+        yield from g.needs(node)
+
+
+def _in_every_branch(formula: g.Formula, part: ex.Expression) -> Iterator[g.Node]:
+    """A branch that is chosen by what was given is not needed by all; one chosen by the forces may be."""
+    if link := formula.links.get(id(part)):
+        yield link.node
+        return
+    inner = ex.children(part)
+    if isinstance(part, ex.Cases | ex.Logic) and not _is_numeric(formula, inner[0]):
+        inner = inner[:1]
+    for child in inner:
+        yield from _in_every_branch(formula, child)
+
+
+def _is_numeric(formula: g.Formula, condition: ex.Expression) -> bool:
+    return isinstance(condition, ex.Comparison) and formula.type_of(condition.operands[0]).kind == "number"

@@ -1,0 +1,133 @@
+"""A module's examples, with their figures read and their names and dimensions checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TypeAlias
+
+from rulekit.language import expressions as ex
+from rulekit.language import statements as st
+from rulekit.language.diagnostics import Diagnostic, Mistake, Span
+from rulekit.rulebook import graph as g
+from rulekit.rulebook.builtins import constant
+from rulekit.rulebook.inference import Inference
+from rulekit.rulebook.modules import Module
+from rulekit.rulebook.types import Type, written_unit
+from rulekit.spelling import did_you_mean
+
+Figure: TypeAlias = float | bool | str
+Given: TypeAlias = Figure | list[dict[str, Figure]]
+VERDICTS = ("pass", "fail", "not_applicable", "undetermined")
+# In `expect verdict is pass`, the verdict of the whole row.
+ROW_VERDICT = "verdict"
+
+
+@dataclass(frozen=True)
+class Expectation:
+    name: str
+    span: Span
+    verdict: str | None = None
+    value: Figure = 0.0
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    given: dict[str, Given]
+    overrides: dict[str, Figure]
+    expectations: list[Expectation]
+
+
+def read_examples(
+    module: Module, nodes: Callable[[ex.Name], g.Node | None], checks: Mapping[str, g.Node], errors: list[Diagnostic]
+) -> list[Example]:
+    """`nodes` raises a Mistake for an unknown name, and gives None for one hidden by another error."""
+    examples: list[Example] = []
+    for statement in module.examples:
+        example = Example(statement.text.first, {}, {}, [])
+        for part in (statement.like, *statement.given, *statement.expectations):
+            try:
+                match part:
+                    case st.Head():
+                        model = _model(part, examples)
+                        example.given.update(model.given)
+                        example.overrides.update(model.overrides)
+                    case ex.Binding() if node := nodes(part.name):
+                        _add_given(example, part, node, errors)
+                    case st.ExpectedValue() if node := nodes(part.name):
+                        example.expectations.append(_expected_value(part, node, errors))
+                    case st.ExpectedVerdict(name, verdict):
+                        is_value = str(name) not in (*checks, ROW_VERDICT) and nodes(name) is not None
+                        example.expectations.append(_expected_verdict(name, verdict, is_value))
+            except Mistake as mistake:
+                errors.append(mistake.diagnostic)
+        examples.append(example)
+    return examples
+
+
+def _model(like: st.Head, earlier: list[Example]) -> Example:
+    titles = {example.title: example for example in earlier}
+    if like.name not in titles:
+        cure = did_you_mean(like.name, titles, "write the title of an example above this one")
+        raise Mistake("unknown-name", "no earlier example has this title", like.span, cure)
+    return titles[like.name]
+
+
+def _add_given(example: Example, binding: ex.Binding, node: g.Node, errors: list[Diagnostic]) -> None:
+    name, value = str(binding.name), binding.value
+    _check(value, node.type, name, errors)
+    if not isinstance(node, g.InputNode):
+        example.overrides[name] = _figure(value)
+    elif len(binding.name.parts) > 1:
+        raise Mistake("bad-example", "a copy's input cannot be given", binding.name.span, "give the outer input")
+    elif isinstance(value, ex.Records):
+        example.given[name] = [{str(cell.name): _figure(cell.value) for cell in row} for row in value.records]
+    else:
+        example.given[name] = _figure(value)
+
+
+def _expected_value(expected: st.ExpectedValue, node: g.Node, errors: list[Diagnostic]) -> Expectation:
+    name, within = str(expected.name), expected.within
+    _check(expected.value, node.type, name, errors)
+    value = _figure(expected.value)
+    number = expected.value.operand if isinstance(expected.value, ex.Minus) else expected.value
+    tolerance = 0.0
+    if isinstance(within, ex.Quantity) and within.unit and within.unit.text == "%":
+        tolerance = abs(float(_figure(within)) * value) if isinstance(value, float) else 0.0
+    elif within:
+        _check(within, node.type, "the tolerance", errors)
+        tolerance = float(constant(within) or 0)
+    elif isinstance(number, ex.Quantity):
+        last_digit = 10.0 ** int(Decimal(number.digits).as_tuple().exponent)
+        unit = written_unit(number.unit) if number.unit or value else node.type.shown_in
+        tolerance = unit.to_si(last_digit / 2)
+    return Expectation(name, expected.name.span, None, value, tolerance)
+
+
+def _expected_verdict(name: ex.Name, verdict: st.Head, is_value: bool) -> Expectation:
+    allowed = VERDICTS[2:] if is_value else VERDICTS
+    if verdict.name not in allowed:
+        raise Mistake("unknown-choice", f"{name} cannot be {verdict.name}", verdict.span, f"write {' or '.join(allowed)}")
+    return Expectation(str(name), name.span, verdict.name)
+
+
+def _check(value: ex.Expression, wanted: Type, subject: str, errors: list[Diagnostic]) -> None:
+    for part in ex.walk(value):
+        if isinstance(part, ex.Name | ex.Call):
+            _figure(part)
+    Inference(g.Formula(value), errors).expect(value, wanted, subject)
+
+
+def _figure(value: ex.Expression) -> Figure:
+    if isinstance(value, ex.Words):
+        return value.text
+    if isinstance(value, ex.Name) and str(value) in ("true", "false"):
+        return str(value) == "true"
+    number = constant(value)
+    if number is None or abs(number) > 1e300:
+        cure = 'write a number with its unit, true, false, or a text in "quotes"'
+        raise Mistake("bad-example", "an example states figures, not formulas", value.span, cure)
+    return float(number)

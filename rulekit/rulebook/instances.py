@@ -1,0 +1,131 @@
+"""The copies that a run makes of its modules, and where a name leads among them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from rulekit.language.diagnostics import Diagnostic
+from rulekit.language.expressions import Binding
+from rulekit.language.statements import Input, Use
+from rulekit.rulebook.modules import Declaration, Module
+from rulekit.rulebook.scopes import Meaning, Route, Scopes, duplicates
+from rulekit.spelling import did_you_mean
+from rulekit.text import Text
+
+
+@dataclass(eq=False)
+class Instance:
+    """One set of values: a module with all that it uses plainly. Each copy is an instance inside it."""
+
+    module: Module
+    parent: Instance | None = None
+    use: Use | None = None
+    # The module whose `use` made this copy, and in which its bindings are read.
+    maker: Module | None = None
+    prefix: str = ""
+    titles: tuple[Text, ...] = ()
+    bindings: dict[str, Binding] = field(default_factory=dict)
+    declared: dict[str, list[Declaration]] = field(default_factory=dict)
+    # Each replacement in force here, with the instance that holds its module.
+    replacements: dict[str, dict[Declaration, Instance]] = field(default_factory=dict)
+    copies: dict[Use, Instance] = field(default_factory=dict)
+
+    def follow(self, route: Route) -> Instance:
+        return self.copies[route[0]].follow(route[1:]) if route else self
+
+    def with_copies(self) -> Iterator[Instance]:
+        yield self
+        for copy in self.copies.values():
+            yield from copy.with_copies()
+
+    def outwards(self) -> Iterator[Instance]:
+        yield self
+        if self.parent:
+            yield from self.parent.outwards()
+
+
+@dataclass(frozen=True)
+class Found:
+    """Where a name is declared. `rest` is what is left of a dotted name, such as the d of bars.d."""
+
+    name: str
+    meaning: Meaning
+    seen_from: Instance
+    instances: tuple[Instance, ...]
+    rest: tuple[str, ...]
+
+
+def instantiate(instance: Instance, scopes: Scopes, errors: list[Diagnostic]) -> Instance:
+    inherited = instance.parent.replacements if instance.parent else {}
+    instance.replacements = {name: dict(found) for name, found in inherited.items()}
+    held = scopes[instance.module].held
+    for module in held:
+        for declaration in module.declarations:
+            earlier = instance.declared.setdefault(declaration.name, [])
+            if earlier and not _may_share_name(earlier, declaration):
+                errors += duplicates(earlier[0], declaration)
+            else:
+                earlier.append(declaration)
+        for replacement in module.replacements:
+            instance.replacements.setdefault(replacement.name, {})[replacement] = instance
+    for module in held:
+        for use, used in module.used.items():
+            if use.is_copy:
+                title = use.text or (Text(use.alias.name) if use.alias else None)
+                copy = Instance(
+                    used,
+                    instance,
+                    use,
+                    module,
+                    instance.prefix + (f"{use.alias.name}." if use.alias else ""),
+                    (*instance.titles, title) if title else instance.titles,
+                    _bindings(use, used, scopes, errors),
+                )
+                instance.copies[use] = instantiate(copy, scopes, errors)
+    return instance
+
+
+def _may_share_name(earlier: list[Declaration], new: Declaration) -> bool:
+    if new.kind != earlier[0].kind:
+        return False
+    if isinstance(new.statement, Input):
+        return all(other.module is not new.module for other in earlier)
+    blocks = [declaration.block for declaration in (*earlier, new)]
+    return len(set(blocks)) == len(blocks) and all(b and (b.applies or b.has_errors) for b in blocks)
+
+
+def _bindings(use: Use, used: Module, scopes: Scopes, errors: list[Diagnostic]) -> dict[str, Binding]:
+    scope = scopes[used]
+    inputs = [name for name, meaning in scope.names.items() if meaning.is_input]
+    for binding in use.bindings:
+        name = str(binding.name)
+        unparsed = name in scope.names and scope.names[name].declarations[0].kind == "unparsed"
+        if name not in inputs and not scope.incomplete and not unparsed:
+            cure = did_you_mean(name, inputs, f"its inputs are {', '.join(inputs) or 'none'}")
+            if name in scope.names:
+                cure = "only inputs can be bound; to change a value, write replace let"
+            errors.append(Diagnostic("unknown-name", f"{used.name} has no input {name}", binding.name.span, cure))
+    return {str(binding.name): binding for binding in use.bindings}
+
+
+def find(scopes: Scopes, instance: Instance, module: Module, parts: tuple[str, ...]) -> Found | None:
+    scope = scopes[module]
+    if len(parts) > 1:
+        for route in scope.copies.get(parts[0], []):
+            copy = instance.follow(route)
+            if found := find(scopes, copy, copy.module, parts[1:]):
+                return Found(found.name, found.meaning, instance, found.instances, found.rest)
+    meaning = scope.names.get(parts[0])
+    if meaning is None:
+        return None
+    return Found(parts[0], meaning, instance, tuple(map(instance.follow, meaning.routes)), parts[1:])
+
+
+def visible_names(scopes: Scopes, instance: Instance, module: Module) -> list[str]:
+    scope = scopes[module]
+    names = list(scope.names)
+    for alias, routes in scope.copies.items():
+        for copy in map(instance.follow, routes):
+            names += [f"{alias}.{name}" for name in visible_names(scopes, copy, copy.module)]
+    return list(dict.fromkeys(names))

@@ -1,0 +1,103 @@
+"""Finds modules by name or path, and reads each once."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike, fspath
+from pathlib import Path
+
+from rulekit.errors import RulekitError
+from rulekit.language.diagnostics import Diagnostic, Mistake, SourceFile
+from rulekit.language.statements import Use
+from rulekit.rulebook.modules import Module, read_module
+from rulekit.spelling import closest
+
+SUFFIX = ".clause"
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel holds the packs inside the package; a checkout has them beside it.
+SHIPPED = _PACKAGE / "clauses" if (_PACKAGE / "clauses").is_dir() else _PACKAGE.parent / "clauses"
+
+
+class Library:
+    def __init__(self, folders: Sequence[str | PathLike[str]] = ()) -> None:
+        self.errors: list[Diagnostic] = []
+        self._folders = [*map(Path, folders), SHIPPED]
+        self._modules: dict[Path, Module] = {}
+        self._being_read: list[Module] = []
+        for folder in self._folders:
+            if not folder.is_dir():
+                raise RulekitError(f"the clause folder {folder} does not exist; check its path")
+
+    def names(self) -> list[str]:
+        return sorted({name for folder in self._folders for name in _names_under(folder, "**/*")})
+
+    def open(self, wanted: str | PathLike[str]) -> Module:
+        """A module by its name (sp63.column) or by the path of its file."""
+        text = fspath(wanted)
+        if text.endswith(SUFFIX):
+            if not Path(text).is_file():
+                raise RulekitError(f"the clause file {text} does not exist; check its path")
+            return self._read(Path(text))
+        path = _find(text.split("."), self._folders) if text.replace(".", "_").isidentifier() else None
+        if path is None:
+            match = closest(text, self.names())
+            cure = f"did you mean {match}?" if match else f"name one from `rulekit list`, or a {SUFFIX} file."
+            raise RulekitError(f"there is no module {text}; {cure}")
+        return self._read(path, text)
+
+    def _read(self, path: Path, name: str | None = None) -> Module:
+        resolved = path.resolve()
+        if resolved in self._modules:
+            return self._modules[resolved]
+        shown = str(path)
+        if resolved.is_relative_to(SHIPPED):
+            inside = resolved.relative_to(SHIPPED)
+            name, shown = ".".join(inside.with_suffix("").parts), inside.as_posix()
+        module = read_module(name or path.stem, SourceFile(shown, _text_of(path)), self.errors)
+        self._modules[resolved] = module
+        self._being_read.append(module)
+        for use in module.uses:
+            try:
+                module.used[use] = self._follow(use, path.parent)
+            except Mistake as mistake:
+                self.errors.append(mistake.diagnostic)
+                module.incomplete = True
+        self._being_read.pop()
+        return module
+
+    def _follow(self, use: Use, beside: Path) -> Module:
+        name = str(use.module)
+        path = _find(use.module.parts, [beside, *self._folders])
+        if path is None:
+            match = closest(name, [*self.names(), *_names_under(beside, "*")])
+            expected = "/".join(use.module.parts) + SUFFIX
+            cure = f"did you mean {match}?" if match else f"put {expected} beside this file"
+            raise Mistake("unknown-module", f"there is no module {name}", use.module.span, cure)
+        module = self._read(path, name)
+        if module in self._being_read:
+            loop = [*self._being_read[self._being_read.index(module) :], module]
+            raise Mistake(
+                "cycle",
+                "these modules use each other: " + " → ".join(part.name for part in loop),
+                use.module.span,
+                "move what they share into a module of its own",
+            )
+        return module
+
+
+def _find(parts: Sequence[str], folders: Sequence[Path]) -> Path | None:
+    paths = (folder.joinpath(*parts[:-1], parts[-1] + SUFFIX) for folder in folders)
+    return next((path for path in paths if len(path.name) < 200 and path.is_file()), None)
+
+
+def _names_under(folder: Path, pattern: str) -> list[str]:
+    return [".".join(path.relative_to(folder).with_suffix("").parts) for path in folder.glob(pattern + SUFFIX)]
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError:
+        raise RulekitError(f"{path} is not UTF-8 text; save it again with the encoding UTF-8") from None
+    except OSError as error:
+        raise RulekitError(f"{path} cannot be read: {error.strerror}") from None

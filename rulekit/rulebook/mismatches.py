@@ -1,0 +1,73 @@
+"""The errors for things that do not fit together."""
+
+from rulekit.language import expressions as ex
+from rulekit.language.diagnostics import Mistake, Span
+from rulekit.language.printer import source_text
+from rulekit.rulebook.types import Type
+from rulekit.spelling import closest
+from rulekit.text import first_few
+
+_SENTENCES = {
+    "+": "cannot add {second} to {first}",
+    "-": "cannot subtract {second} from {first}",
+    "compare": "cannot compare {first} with {second}",
+    "cases": "one branch is {first}, and another is {second}",
+}
+
+
+def _code(first: Type, second: Type) -> str:
+    return "unit-mismatch" if first.kind == second.kind == "number" else "type-mismatch"
+
+
+def _with_unit(expression: ex.Expression, other: Type) -> str | None:
+    """The cure where a bare number only lacks the unit of what stands beside it."""
+    number = expression.operand if isinstance(expression, ex.Minus) else expression
+    if isinstance(number, ex.Quantity) and number.unit is None and other.dimension:
+        return f"write {source_text(expression)} {other.shown_in}"
+    return None
+
+
+def between(action: str, left: ex.Expression, first: Type, right: ex.Expression, second: Type) -> Mistake:
+    sentence = _SENTENCES.get(action, action + " cannot mix {first} and {second}")
+    general = "both must be of one kind"
+    if _code(first, second) == "unit-mismatch":
+        general = "look for a missing factor; an empirical formula states its units, as in f / 1 MPa"
+    return Mistake(
+        _code(first, second),
+        sentence.format(first=first, second=second),
+        right.span,
+        _with_unit(right, first) or _with_unit(left, second) or general,
+        str(second),
+        ((left.span, str(first)),),
+    )
+
+
+def unwanted(subject: str, expression: ex.Expression, found: Type, wanted: Type, declared: Span | None) -> Mistake:
+    cure = f"write {wanted} here"
+    if wanted.kind == "flag":
+        cure = "write a comparison, such as x > 0"
+    elif wanted.kind == found.kind == "rows":
+        cure = "give it the columns " + ", ".join(f"{name} ({part})" for name, part in wanted.parts.items())
+    elif wanted.kind == found.kind == "number" and declared:
+        cure = f"correct the formula, or declare [{found.shown_in}]" if found.dimension else "correct the formula"
+    elif wanted.kind == found.kind == "number" and not wanted.dimension:
+        cure = f"divide it by the unit that the formula assumes, such as 1 {found.shown_in}"
+    return Mistake(
+        _code(found, wanted),
+        f"{subject} must be {wanted}, but this is {found}",
+        expression.span,
+        _with_unit(expression, wanted) or cure,
+        str(found),
+        ((declared, str(wanted)),) if declared else (),
+    )
+
+
+def refuse_unknown_choice(expression: ex.Expression, choices: frozenset[str] | None) -> None:
+    if isinstance(expression, ex.Cases):
+        for branch in expression.branches:
+            refuse_unknown_choice(branch.value, choices)
+    elif isinstance(expression, ex.Words) and choices is not None and expression.text not in choices:
+        match = closest(expression.text, choices)
+        listed = first_few((f'"{choice}"' for choice in sorted(choices)), 12).first
+        cure = f'did you mean "{match}"?' if match else f"the choices are {listed}"
+        raise Mistake("unknown-choice", f'"{expression.text}" is not one of the choices', expression.span, cure)

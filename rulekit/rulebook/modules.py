@@ -1,0 +1,141 @@
+"""One clause file, with its statements sorted into clauses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from rulekit.language import statements as st
+from rulekit.language.diagnostics import Diagnostic, Mistake, SourceFile, Span
+from rulekit.language.parser import parse
+from rulekit.language.tokens import STATEMENT_KEYWORDS
+from rulekit.text import Text
+
+_NAMING_KEYWORDS = ("input", "let", "solve", "check", "advise", "function", "table")
+
+
+@dataclass(eq=False)
+class Block:
+    """A `clause` and all that follows it. `clause` is None where its heading has a syntax error."""
+
+    clause: st.Clause | None
+    applies: list[st.Applies] = field(default_factory=list)
+    requires: list[st.Condition] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+    replaced: set[str] = field(default_factory=set)
+    has_errors: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    statement: st.Input | st.Definition | st.Unparsed
+    block: Block | None
+    module: Module
+
+    @property
+    def name(self) -> str:
+        return self.statement.head.name
+
+    @property
+    def kind(self) -> str:
+        match self.statement:
+            case st.Let() | st.Solve():
+                return "value"
+            case st.Check(advice=True):
+                return "piece of advice"
+        return type(self.statement).__name__.lower()
+
+
+@dataclass(eq=False)
+class Module:
+    name: str
+    title: Text
+    file: SourceFile | None = None
+    sources: dict[str, Text] = field(default_factory=dict)
+    uses: list[st.Use] = field(default_factory=list)
+    used: dict[st.Use, Module] = field(default_factory=dict)
+    blocks: list[Block] = field(default_factory=list)
+    declarations: list[Declaration] = field(default_factory=list)
+    replacements: list[Declaration] = field(default_factory=list)
+    omits: list[st.Head] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+    examples: list[st.Example] = field(default_factory=list)
+    # A `use` failed, so a name that seems unknown may only be out of sight.
+    incomplete: bool = False
+
+
+def read_module(name: str, file: SourceFile, errors: list[Diagnostic]) -> Module:
+    parsed = parse(file)
+    errors += parsed.errors
+    module = Module(name, Text(name), file)
+    within: Block | st.Example | None = None
+    for statement, span in parsed.statements:
+        match statement:
+            case st.Clause() | st.Unparsed("clause"):
+                within = Block(statement if isinstance(statement, st.Clause) else None)
+                module.blocks.append(within)
+            case st.Example():
+                within = statement
+                module.examples.append(statement)
+            case st.Note() if isinstance(within, st.Example):
+                pass  # It explains the example to a reader of the file, and no report prints it.
+            case _:
+                try:
+                    _place(statement, span, module, within if isinstance(within, Block) else None)
+                except Mistake as mistake:
+                    errors.append(mistake.diagnostic)
+    return module
+
+
+def _place(statement: st.Statement, span: Span, module: Module, block: Block | None) -> None:
+    keyword = Span(span.file, span.start, span.start + len(span.written.split(None, 1)[0]))
+    match statement:
+        case st.Title(text):
+            module.title = text
+        case st.Source(head):
+            if head.name in module.sources:
+                raise Mistake("duplicate-name", f"source {head.name} is named twice", head.span, "rename one")
+            module.sources[head.name] = head.text or Text(head.name)
+        case st.Use():
+            module.uses.append(statement)
+        case st.Omits(head):
+            module.omits.append(head)
+        case st.Note(text):
+            (block or module).notes.append(text)
+        case st.Unparsed():
+            _place_unparsed(statement, module, block)
+        case st.Input() | st.Function():
+            module.declarations.append(Declaration(statement, block, module))
+        case st.Let() | st.Solve() | st.Check() | st.Table():
+            module.declarations.append(Declaration(statement, block, module))
+            _inside_clause(block, keyword)
+        case st.Replace(definition):
+            _inside_clause(block, keyword).replaced.add(definition.head.name)
+            module.replacements.append(Declaration(definition, block, module))
+        case st.Applies():
+            _inside_clause(block, keyword).applies.append(statement)
+        case st.Condition():
+            _inside_clause(block, keyword).requires.append(statement)
+    if block and isinstance(statement, st.Title | st.Source | st.Use):
+        raise Mistake("misplaced", f"{keyword.written} cannot stand in a clause", keyword, "move it to the top")
+
+
+def _place_unparsed(statement: st.Unparsed, module: Module, block: Block | None) -> None:
+    if statement.keyword == "use":
+        module.incomplete = True
+    elif statement.keyword == "source":
+        module.sources.setdefault(statement.head.name, Text(""))
+    elif statement.keyword in _NAMING_KEYWORDS or statement.keyword not in STATEMENT_KEYWORDS:
+        module.declarations.append(Declaration(statement, block, module))
+    if block:
+        block.has_errors = True
+
+
+def _inside_clause(block: Block | None, keyword: Span) -> Block:
+    if block is None:
+        raise Mistake(
+            "outside-clause",
+            f"{keyword.written} must stand in a clause, so that it has a citation",
+            keyword,
+            'put a heading above it: clause SOURCE 1.1 "Its subject"',
+        )
+    return block

@@ -1,0 +1,61 @@
+"""Finds the declaration that a name in a formula stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from rulekit.language.statements import Function
+from rulekit.rulebook.graph import Node
+from rulekit.rulebook.instances import Found, Instance, find
+from rulekit.rulebook.modules import Module
+from rulekit.rulebook.scopes import Scopes
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a formula is read."""
+
+    instance: Instance
+    module: Module
+    # For an amendment that acts in a copy: the outer instance that holds the amending module.
+    home: Instance | None = None
+    # The names that mean their value before this module's replacements.
+    earlier: frozenset[str] = frozenset()
+    # A function's parameters, or an input within its own `where`.
+    locals: Mapping[str, Node] = field(default_factory=dict)
+    calling: tuple[Function, ...] = ()
+    is_default: bool = False
+
+
+def resolve(scopes: Scopes, context: Context, parts: tuple[str, ...]) -> Found | None:
+    if context.home and context.home is not context.instance:
+        return _in_amended_copy(scopes, context, context.home, parts)
+    found = find(scopes, context.instance, context.module, parts)
+    if context.is_default:
+        # An unbound input has the outer value, default included, so outer names come first.
+        for copy in context.instance.outwards():
+            outer = copy.parent and copy.maker and find(scopes, copy.parent, copy.maker, parts)
+            if found and outer and not outer.meaning.is_borrowed:
+                found = outer
+    return found
+
+
+def _in_amended_copy(scopes: Scopes, context: Context, home: Instance, parts: tuple[str, ...]) -> Found | None:
+    at_home = find(scopes, home, context.module, parts)
+    if at_home and at_home.meaning.is_local and not at_home.meaning.is_input:
+        declared_in = at_home.meaning.declarations[0].module
+        if declared_in.replacements and declared_in not in scopes[context.instance.module].held:
+            # The amendment's own values follow it into the copy.
+            return Found(at_home.name, at_home.meaning, context.instance, (context.instance,), at_home.rest)
+    for copy in context.instance.outwards():
+        if copy is home:
+            break
+        found = find(scopes, copy, copy.module, parts)
+        if found and (
+            at_home is None
+            or found.meaning.is_input
+            or set(found.meaning.declarations) & set(at_home.meaning.declarations)
+        ):
+            return found
+    return at_home

@@ -1,0 +1,91 @@
+"""What kind of thing an expression is: a number of some dimension, a flag, a text, or a list of records."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rulekit.language.diagnostics import Mistake
+from rulekit.language.expressions import WrittenUnit
+from rulekit.language.statements import Field
+from rulekit.units import PLAIN, Dimension, Unit, UnitError, describe, parse_unit, usual_unit
+
+# The part of a list of records that holds how many there are.
+LENGTH = "#"
+
+
+@dataclass(frozen=True)
+class Type:
+    kind: Literal["number", "flag", "text", "rows", "results", "unknown"]
+    # None for the bare 0, which fits any dimension.
+    dimension: Dimension | None = None
+    unit: Unit | None = None
+    # None for free text.
+    choices: frozenset[str] | None = None
+    parts: Mapping[str, Type] = field(default_factory=dict)
+    # The list of records that this is a column of.
+    along: object | None = None
+
+    @property
+    def shown_in(self) -> Unit:
+        return self.unit or (PLAIN if self.dimension is None else usual_unit(self.dimension))
+
+    def __str__(self) -> str:
+        if self.kind == "number":
+            return describe(self.dimension or PLAIN.dimension).first
+        return _KINDS[self.kind]
+
+
+_KINDS = {
+    "flag": "a yes-or-no value",
+    "text": "a text",
+    "rows": "a list of records",
+    "results": "a method's results",
+    "unknown": "something unknown",
+}
+# What an expression with an error is. It fits everywhere, so that the error is reported once.
+UNKNOWN = Type("unknown")
+FLAG = Type("flag")
+TEXT = Type("text")
+ZERO = Type("number")
+NUMBER = Type("number", PLAIN.dimension)
+
+
+def measured_in(unit: Unit) -> Type:
+    return Type("number", unit.dimension, unit)
+
+
+def written_unit(written: WrittenUnit | None) -> Unit:
+    try:
+        return parse_unit(written.text) if written else PLAIN
+    except UnitError as error:
+        assert written is not None
+        raise Mistake("unknown-unit", error.problem, written.span, error.cure) from None
+
+
+def field_type(declared: Field) -> Type:
+    if declared.kind == "number":
+        return measured_in(written_unit(declared.head.unit))
+    if declared.head.unit:
+        raise Mistake("type-mismatch", "only a number has a unit", declared.head.unit.span, "remove the unit")
+    return FLAG if declared.kind == "flag" else TEXT
+
+
+def method_type(declared: str | Mapping[str, str]) -> Type:
+    if not isinstance(declared, str):
+        return Type("rows", parts={name: method_type(part) for name, part in declared.items()})
+    return {"flag": FLAG, "text": TEXT}.get(declared) or measured_in(parse_unit(declared))
+
+
+def fits(found: Type, wanted: Type) -> bool:
+    if "unknown" in (found.kind, wanted.kind):
+        return True
+    if found.kind != wanted.kind:
+        return False
+    if found.kind == "number":
+        return found.dimension is None or wanted.dimension is None or found.dimension == wanted.dimension
+    is_empty_list = found.kind == "rows" and not found.parts
+    return is_empty_list or all(
+        name in found.parts and fits(found.parts[name], part) for name, part in wanted.parts.items()
+    )

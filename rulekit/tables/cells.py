@@ -1,0 +1,131 @@
+"""Reads one cell as a number, a flag, a choice or a list of records."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+
+from rulekit.inputs import DeclaredInput
+from rulekit.spelling import closest, folded
+from rulekit.tables.raw import as_text, is_blank, quoted
+from rulekit.text import first_few, phrase
+from rulekit.units import Unit
+from rulekit.units.pint_quantities import is_quantity, si_magnitude
+from rulekit.units.typed_numbers import NOT_A_NUMBER, read_number
+from rulekit.units.typed_units import Unreadable, read_unit
+
+_FLAGS = {
+    **dict.fromkeys(map(folded, ("true", "yes", "y", "1", "да", "истина")), True),
+    **dict.fromkeys(map(folded, ("false", "no", "n", "0", "нет", "ложь")), False),
+}
+
+Figure = float | bool | str
+Record = dict[str, Figure | None]
+
+
+class NoUnit(Unreadable):
+    """A bare number where a quantity is needed."""
+
+
+@dataclass(frozen=True)
+class CellReader:
+    """`unit` is the one stated for the whole column. Each method raises Unreadable with the cure."""
+
+    declared: DeclaredInput
+    unit: Unit | None = None
+    decimal_mark: str | None = None
+
+    def read(self, cell: object) -> Figure | list[Record]:
+        return self._records(cell) if self.declared.kind == "rows" else self.figure(cell)
+
+    def figure(self, cell: object) -> Figure:
+        if self.declared.kind == "number":
+            return self._number(cell)
+        return self._flag(cell) if self.declared.kind == "flag" else self._choice(cell)
+
+    def _number(self, cell: object) -> float:
+        wanted = self.declared.unit
+        if isinstance(cell, str):
+            number, typed_unit = read_number(cell, self.decimal_mark)
+        elif is_quantity(cell) and np.ndim(cell) == 0:  # type: ignore[arg-type]
+            return _finite(float(si_magnitude(cell, wanted.dimension)))
+        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and abs(cell) < 10**300:
+            number, typed_unit = float(cell), ""
+        else:
+            raise Unreadable(NOT_A_NUMBER)
+        unit = read_unit(typed_unit, wanted.dimension) if typed_unit else self.unit
+        if unit is None and wanted.powers and number != 0:
+            raise NoUnit(
+                phrase(
+                    "it has no unit; write it as {number} {unit}, or state the column's unit in its header or with --unit",
+                    "нет единицы; напишите {number} {unit} или укажите единицу столбца в заголовке либо через --unit",
+                ).format(number=quoted(cell), unit=wanted)
+            )
+        return _finite(unit.to_si(number) if unit else number)
+
+    def _flag(self, cell: object) -> bool:
+        flag = _FLAGS.get(folded(as_text(cell)))
+        if flag is None:
+            raise Unreadable(phrase("write yes or no", "укажите «да» или «нет»"))
+        return flag
+
+    def _choice(self, cell: object) -> str:
+        typed, choices = as_text(cell), self.declared.choices
+        if not choices or typed in choices:
+            return typed
+        spelt = {spelling: choice for choice, others in choices.items() for spelling in (choice, *others)}
+        matches = {choice for spelling, choice in spelt.items() if _key(spelling) == _key(typed)}
+        if len(matches) == 1:
+            return matches.pop()
+        # B27 is as near to B25 as to B20, and a hint at either would be a guess.
+        near = None if any(map(str.isdigit, typed)) else closest(typed, spelt, 0.75)
+        problem = phrase("it is not one of the choices; write {cure}", "такого варианта нет; укажите {cure}")
+        listed = phrase("one of {all}", "один из: {all}").format(all=first_few(choices, 24))
+        raise Unreadable(problem.format(cure=near or listed))
+
+    def _records(self, cell: object) -> list[Record]:
+        if isinstance(cell, str):
+            try:
+                cell = json.loads(cell)
+            except (ValueError, RecursionError):
+                cell = None
+        if not isinstance(cell, list | tuple | np.ndarray) or not all(isinstance(one, Mapping) for one in cell):
+            sample = ", ".join(f'"{field.name}": …' for field in self.declared.fields)
+            problem = phrase("write a list of records, such as {sample}", "нужен список записей, например {sample}")
+            raise Unreadable(problem.format(sample=f"[{{{sample}}}]"))
+        return [self._record(record, number) for number, record in enumerate(cell, 1)]
+
+    def _record(self, record: Mapping[object, object], number: int) -> Record:
+        fields = {field.name: field for field in self.declared.fields}
+        read: Record = dict.fromkeys(fields)
+        for key, cell in record.items():
+            name, _, unit = (part.strip(" ]") for part in str(key).partition("["))
+            try:
+                if name not in fields:
+                    problem = phrase("a record has only {names}", "в записи допустимы только {names}")
+                    raise Unreadable(problem.format(names=", ".join(fields)))
+                if not is_blank(cell):
+                    stated = read_unit(unit, fields[name].unit.dimension) if unit else None
+                    read[name] = CellReader(fields[name], stated, self.decimal_mark).figure(cell)
+            except Unreadable as error:
+                where = phrase("record {n}, {name} = “{cell}”: {problem}", "запись {n}, {name} = «{cell}»: {problem}")
+                raise Unreadable(
+                    where.format(n=number, name=quoted(name), cell=quoted(cell), problem=error.problem)
+                ) from None
+        return read
+
+
+def _key(choice: str) -> str:
+    return folded(choice).replace("-", "").replace("_", "").replace("ё", "e")
+
+
+def _finite(number: float) -> float:
+    if not math.isfinite(number):
+        raise Unreadable(NOT_A_NUMBER)
+    return number

@@ -1,0 +1,119 @@
+"""A table as it was read, before its columns mean anything."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rulekit.text import Text, phrase, printable
+
+Indexes: TypeAlias = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column as its distinct cells, so that each is read once, and the one that each row has."""
+
+    distinct: Sequence[object]
+    codes: Indexes
+
+    def __getitem__(self, row: int) -> object:
+        return self.distinct[self.codes[row]]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def take(self, rows: Indexes) -> Cells:
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Cells([self.distinct[code] for code in used], codes)
+
+    def where(self, holds: Callable[[Any], bool]) -> NDArray[np.bool_]:
+        return np.array([holds(cell) for cell in self.distinct], dtype=bool)[self.codes]
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column that came as an array of numbers, or as a pint quantity."""
+
+    array: Any
+    blank: NDArray[np.bool_] | None = None
+
+    def __getitem__(self, row: int) -> object:
+        return None if self.blank is not None and self.blank[row] else self.array[row]
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+
+@dataclass(frozen=True)
+class RawColumn:
+    header: str
+    cells: Cells | Numbers
+    # From a units row under the header.
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class RawTable:
+    name: Text
+    count: int
+    columns: list[RawColumn]
+    # The numbers that the user sees beside the rows. None where the rows are entries of a list.
+    row_numbers: Indexes | None = None
+    # Rows that cannot be read at all.
+    faults: Mapping[int, Text] = field(default_factory=dict)
+    warnings: Sequence[Text] = ()
+
+    def place(self, row: int) -> Text:
+        if self.row_numbers is None:
+            return phrase("{name}, entry {n}", "{name}, запись {n}").format(name=self.name, n=row + 1)
+        return phrase("{name}, row {n}", "{name}, строка {n}").format(name=self.name, n=self.row_numbers[row])
+
+
+def cells_of(values: Iterable[object]) -> Cells:
+    distinct: list[object] = []
+    known: dict[object, int] = {}
+    codes = []
+    for value in values:
+        # 1, 1.0 and True are equal to a dict, and lists cannot be its keys.
+        is_plain = isinstance(value, int | float | None)
+        key = value if type(value) is str else (type(value), value) if is_plain else len(codes)
+        if key not in known:
+            known[key] = len(distinct)
+            distinct.append(value)
+        codes.append(known[key])
+    return Cells(distinct, np.array(codes, dtype=np.intp))
+
+
+def as_cells(cells: Cells | Numbers) -> Cells:
+    if isinstance(cells, Cells):
+        return cells
+    if cells.blank is None and isinstance(cells.array, np.ndarray):
+        distinct, codes = np.unique(cells.array, return_inverse=True)
+        return Cells(distinct.tolist(), codes)
+    return cells_of(cells[row] for row in range(len(cells)))
+
+
+def repeated(value: object, count: int) -> Cells:
+    return Cells([value], np.broadcast_to(np.intp(0), count))
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def as_text(cell: object) -> str:
+    """A cell as its writer saw it: a spreadsheet holds the mark 12 as 12.0."""
+    if isinstance(cell, bool | np.bool_):
+        return "true" if cell else "false"
+    if isinstance(cell, float | np.floating):
+        return f"{cell:.15g}"
+    return "" if cell is None else str(cell).strip()
+
+
+def quoted(cell: object) -> str:
+    return printable(as_text(cell), 40)

@@ -1,0 +1,56 @@
+"""Text in several languages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+LANGUAGES = ("en", "ru")
+
+
+@dataclass(frozen=True)
+class Text:
+    """The author's words, and their translations by two-letter tag."""
+
+    first: str
+    translations: tuple[tuple[str, str], ...] = ()
+
+    def say(self, lang: str) -> str:
+        return next((words for tag, words in self.translations if tag == lang), self.first)
+
+    def format(self, **parts: object) -> Text:
+        """Fill the {places} of a phrase; a part that is a Text follows the language."""
+        return phrase(
+            *(
+                self.say(lang).format_map({name: say(part, lang) for name, part in parts.items()})
+                for lang in LANGUAGES
+            )
+        )
+
+
+def phrase(english: str, russian: str) -> Text:
+    return Text(english, (("ru", russian),))
+
+
+def say(part: object, lang: str) -> str:
+    return part.say(lang) if isinstance(part, Text) else str(part)
+
+
+def joined(parts: Iterable[Text | str], separator: str = ", ") -> Text:
+    listed = list(parts)
+    return phrase(*(separator.join(say(part, lang) for part in listed) for lang in LANGUAGES))
+
+
+def first_few(parts: Iterable[Text | str], most: int = 8) -> Text:
+    listed = list(parts)
+    if len(listed) <= most:
+        return joined(listed)
+    return phrase("{few} and {more} more", "{few} и ещё {more}").format(
+        few=joined(listed[:most]), more=len(listed) - most
+    )
+
+
+def printable(words: str, longest: int | None = None) -> str:
+    """Users' text on one line, with nothing that a terminal would obey."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in words)
+    return plain if longest is None or len(plain) <= longest else plain[: longest - 1] + "…"

@@ -1,0 +1,42 @@
+"""Exchange with the caller's own pint quantities."""
+
+from typing import Any
+
+import numpy as np
+import pint
+from numpy.typing import NDArray
+
+from rulekit.text import phrase
+from rulekit.units.dimensions import describe, si_unit
+from rulekit.units.registry import Dimension, Unit
+from rulekit.units.typed_units import Unreadable
+
+_PINT_NAMES = {"degC": "delta_degC", "%": "percent", "‰": "permille"}
+
+
+def is_quantity(value: object) -> bool:
+    return isinstance(value, pint.facets.plain.PlainQuantity)
+
+
+def _pint_text(unit: Unit) -> str:
+    parts = (f"{_PINT_NAMES.get(symbol, symbol)} ** {float(power):.17g}" for symbol, power in unit.powers)
+    return " * ".join(parts) or "dimensionless"
+
+
+def to_quantity(si_values: NDArray[np.float64], unit: Unit) -> Any:
+    """In pint's application registry, so that it mixes with the caller's quantities."""
+    registry: Any = pint.get_application_registry()  # type: ignore[no-untyped-call]
+    return registry.Quantity(unit.from_si(si_values), _pint_text(unit))
+
+
+def si_magnitude(quantity: Any, wanted: Dimension) -> NDArray[np.float64]:
+    try:
+        # Subtracting zero turns 65 °C into a difference of 65 K.
+        difference = quantity - type(quantity)(0, quantity.units)
+        return np.asanyarray(difference.m_as(_pint_text(si_unit(wanted))), dtype=np.float64)
+    except pint.PintError:
+        raise Unreadable(
+            phrase("it is in {unit}, but {wanted} is needed", "задано в {unit}, а требуется {wanted}").format(
+                unit=quantity.units, wanted=describe(wanted)
+            )
+        ) from None

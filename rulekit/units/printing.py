@@ -1,0 +1,57 @@
+"""Numbers and units as a reader expects them."""
+
+from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
+
+from rulekit.units.registry import Unit
+
+RUSSIAN_SYMBOLS = {
+    "m": "м", "mm": "мм", "cm": "см", "km": "км", "kg": "кг", "t": "т",
+    "s": "с", "min": "мин", "h": "ч", "day": "сут", "year": "год", "K": "К", "rad": "рад",
+    "N": "Н", "kN": "кН", "MN": "МН", "kgf": "кгс", "tf": "тс",
+    "Pa": "Па", "kPa": "кПа", "MPa": "МПа", "GPa": "ГПа",
+}  # fmt: skip
+_SIGNS = {"degC": "°C", "deg": "°", "inch": "in"}
+_RAISED = str.maketrans("-0123456789/", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᐟ")
+
+
+def unit_text(unit: Unit, lang: str) -> str:
+    def part(symbol: str, power: Fraction) -> str:
+        shown = (RUSSIAN_SYMBOLS.get(symbol) if lang == "ru" else None) or _SIGNS.get(symbol, symbol)
+        return shown if power == 1 else shown + str(power).translate(_RAISED)
+
+    above = "·".join(part(symbol, power) for symbol, power in unit.powers if power > 0)
+    below = [part(symbol, -power) for symbol, power in unit.powers if power < 0]
+    return "/".join([above or "1", *below]) if unit.powers else ""
+
+
+def rounded(value: float, digits: int) -> Decimal:
+    """To `digits` significant digits, but whole numbers below a million are never cut."""
+    # The detour through 13 digits drops binary noise, so that a half is rounded as on paper.
+    exact = Decimal(f"{value:.{max(digits, 13)}g}")
+    last = exact.adjusted() - digits + 1
+    return exact.quantize(Decimal(1).scaleb(min(last, 0) if exact.adjusted() < 6 else last), ROUND_HALF_UP)
+
+
+def number_text(value: float, lang: str, digits: int = 4) -> str:
+    number = rounded(value, digits)
+    if number == 0:
+        return "0"
+    size = number.adjusted()
+    if -5 < size < 6:
+        return localised(f"{number.normalize():f}", lang)
+    return localised(f"{number.scaleb(-size).normalize():f}", lang) + "×10" + str(size).translate(_RAISED)
+
+
+def localised(number: str, lang: str) -> str:
+    return (number.replace(".", ",") if lang == "ru" else number).replace("-", "−")
+
+
+def utilisation_text(utilisation: float | None, lang: str) -> str:
+    """Two decimals, and more where two would show a value above 1 as 1.00."""
+    if utilisation is None:
+        return "—"
+    if abs(utilisation) >= 1e4:
+        return number_text(utilisation, lang, 3)
+    decimals = next((n for n in range(2, 10) if utilisation <= 1 or round(utilisation, n) > 1), 10)
+    return localised(f"{utilisation:.{decimals}f}", lang)

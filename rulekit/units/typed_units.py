@@ -1,0 +1,114 @@
+"""Units as people type them in tables: kNm, KN-m, кН·м, тс, см2."""
+
+import itertools
+import re
+from fractions import Fraction
+from functools import lru_cache
+
+from rulekit.spelling import folded
+from rulekit.text import Text, phrase
+from rulekit.units.dimensions import describe, usual_unit
+from rulekit.units.printing import RUSSIAN_SYMBOLS
+from rulekit.units.registry import SYMBOLS, Dimension, Powers, Unit, UnitError, unit_of
+
+_OTHER_SPELLINGS = {
+    "tf": ["tonf", "t", "т"],
+    "kgf": ["kg", "кг"],
+    "kip": ["kips"],
+    "lbf": ["lb", "lbs"],
+    "inch": ["in"],
+    "degC": ["°C", "ºC", "C"],
+    "deg": ["°", "º", "град", "degree", "degrees"],
+    "day": ["d", "days", "дн"],
+    "year": ["years", "лет"],
+    "%": ["percent"],
+    "‰": ["permille"],
+}
+_FORCES = ("N", "kN", "MN", "kgf", "tf", "lbf", "kip")
+_LENGTHS = ("mm", "cm", "m", "inch", "ft")
+_ONE = Fraction(1)
+# Letter case is forgiven, except where it is all that tells a million from a thousandth.
+_AMBIGUOUS = re.compile(r"(?<![^\W\d])(?:(?i:tons?)|mN|mPa|Mm|мН)(?![^\W\d])")
+_NO_UNIT = ("", "-", "–", "—", "1", "unitless", "text")
+_PART = re.compile(r"([*/]?)([^\d*/^()-]+|1(?=/))(?:\^?(\d)|\^(-\d))?")
+
+
+class Unreadable(ValueError):
+    """Why a typed number or unit cannot be used, with the cure."""
+
+    def __init__(self, problem: Text) -> None:
+        super().__init__(problem.first)
+        self.problem = problem
+
+
+def _readings() -> dict[str, list[Powers]]:
+    spellings = {
+        symbol: {symbol, RUSSIAN_SYMBOLS.get(symbol, symbol), *_OTHER_SPELLINGS.get(symbol, [])}
+        for symbol in sorted(SYMBOLS)
+    }
+    readings: dict[str, list[Powers]] = {}
+    for symbols in [*((symbol,) for symbol in spellings), *itertools.product(_FORCES, _LENGTHS)]:
+        for parts in itertools.product(*(spellings[symbol] for symbol in symbols)):
+            readings.setdefault(folded("".join(parts)), []).append(tuple((s, _ONE) for s in symbols))
+    return readings
+
+
+_READINGS = _readings()
+
+
+@lru_cache(maxsize=1024)
+def possible_units(typed: str) -> tuple[Unit, ...]:
+    """Every unit that the text may mean: т is a mass or a force until the input says which."""
+    if typed.strip().casefold() in _NO_UNIT:
+        return (unit_of(()),)
+    text = re.sub(r"\s*([/^])\s*", r"\1", typed.strip().rstrip(".").replace("**", "^"))
+    text = folded(re.sub(r"\s*[·⋅∙•×*.]\s*|(?<!\^)-(?=\D)|\s+", "*", text))
+    options: list[list[Powers]] = []
+    position, divided = 0, False
+    while position < len(text):
+        part = _PART.match(text, position)
+        # kN/m*m is read both ways in practice.
+        if part is None or len(options) > 4 or (divided and part[1] != "/"):
+            return ()
+        position, divided = part.end(), part[1] == "/"
+        if part[2] != "1":
+            power, sign = int(part[3] or part[4] or 1), -1 if divided else 1
+            options.append([_raised(reading, power, sign) for reading in _READINGS.get(part[2], [])])
+    try:
+        return tuple(dict.fromkeys(unit_of(sum(parts, ())) for parts in itertools.product(*options)))
+    except UnitError:
+        return ()
+
+
+def _raised(reading: Powers, power: int, sign: int) -> Powers:
+    """In kNm2 the exponent belongs to the last symbol alone."""
+    *first, (last, _) = reading
+    return (*((symbol, _ONE * sign) for symbol, _ in first), (last, _ONE * power * sign))
+
+
+@lru_cache(maxsize=1024)
+def read_unit(typed: str, wanted: Dimension) -> Unit:
+    candidates = possible_units(typed)
+    fitting = {unit.factor: unit for unit in candidates if unit.dimension == wanted}
+    if _AMBIGUOUS.search(typed) or len(fitting) > 1:
+        problem = phrase("the unit “{unit}” is ambiguous", "единица «{unit}» неоднозначна")
+    elif fitting:
+        return next(iter(fitting.values()))
+    elif candidates:
+        problem = phrase(
+            "“{unit}” is {found}, but {wanted} is needed", "«{unit}» — это {found}, а требуется {wanted}"
+        )
+    else:
+        problem = phrase("“{unit}” is not a known unit", "единица «{unit}» неизвестна")
+    found = describe(candidates[0].dimension) if candidates else ""
+    cure = (
+        phrase("use one such as {usual}", "укажите, например, {usual}")
+        if wanted
+        else phrase("write a number with no unit", "укажите число без единицы")
+    )
+    raise Unreadable(
+        phrase("{problem}; {cure}", "{problem}; {cure}").format(
+            problem=problem.format(unit=typed, found=found, wanted=describe(wanted)),
+            cure=cure.format(usual=usual_unit(wanted)),
+        )
+    )
