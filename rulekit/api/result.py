@@ -72,7 +72,9 @@ class Result:
     def _check(self, name: str) -> CheckOutcome:
         checks = self._outcome.checks
         if name not in checks:
-            raise RulekitError(f"there is no check {name}; {did_you_mean(name, checks, 'choose one of ' + ', '.join(checks))}")
+            raise RulekitError(
+                f"there is no check {name}; {did_you_mean(name, checks, 'choose one of ' + ', '.join(checks))}"
+            )
         return checks[name]
 
     def to_dict(self, show: Sequence[str] = (), *, lang: str = "en") -> dict[str, Any]:
@@ -85,13 +87,21 @@ class Result:
     def to_csv(self, show: Sequence[str] = (), *, lang: str = "en") -> str:
         return csv_text(records.row_columns(self._outcome, shown(self._outcome, show), lang))
 
-    def summary(self, show: Sequence[str] = (), *, lang: str = "en", width: int = 80, colour: bool = False) -> str:
+    def summary(
+        self, show: Sequence[str] = (), *, lang: str = "en", width: int = 80, colour: bool = False
+    ) -> str:
         from rulekit.report.terminal import as_text
 
         return as_text(summary(self._outcome, lang, shown(self._outcome, show)), width, colour)
 
     def explain(
-        self, member: str | None = None, name: str | None = None, *, case: str | None = None, lang: str = "en", width: int = 80
+        self,
+        member: str | None = None,
+        name: str | None = None,
+        *,
+        case: str | None = None,
+        lang: str = "en",
+        width: int = 80,
     ) -> str:
         """The steps behind a check or a value; by default, behind the member's verdict."""
         from rulekit.report.terminal import as_text

@@ -31,14 +31,20 @@ def _several(items: _Item | Iterable[_Item]) -> list[_Item]:
     return [items] if isinstance(items, str | PathLike) else list(items)  # type: ignore[list-item]
 
 
-def assembler(module: Place, amendments: Iterable[Place], folders: Iterable[Place], methods: Iterable[Method] = ()) -> Assembler:
+def assembler(
+    module: Place, amendments: Iterable[Place], folders: Iterable[Place], methods: Iterable[Method] = ()
+) -> Assembler:
     library = Library(_several(folders))
     modules = list(dict.fromkeys(map(library.open, [module, *_several(amendments)])))
     return Assembler(modules, library.errors, tuple(methods))
 
 
 def load(
-    module: Place, amendments: Iterable[Place] = (), *, folders: Iterable[Place] = (), methods: Iterable[Method] = ()
+    module: Place,
+    amendments: Iterable[Place] = (),
+    *,
+    folders: Iterable[Place] = (),
+    methods: Iterable[Method] = (),
 ) -> Rulebook:
     """Read and check a module: a shipped name such as "sp63.column", or the path of a .clause file.
 
@@ -84,7 +90,9 @@ class Rulebook:
         if overrides:
             book = self._overridden(overrides)
             compiler = Compiler(book)
-        reading = Reading(settings or {}, units or {}, mapping or {}, _several(ignore), encoding)
+        reading = Reading(
+            settings or {}, units or {}, mapping or {}, _several(ignore), encoding, Library().has_input
+        )
         members = read_members(data, book.declared_inputs, reading)
         files = [Path(data)] if isinstance(data, str | PathLike) else []
         return Result(Outcome(book, Evaluation(compiler, members)), files)
@@ -94,7 +102,9 @@ class Rulebook:
         for name, node in book.overrides.items():
             kind = node.type
             assert kind.kind in ("number", "flag", "text")
-            declared = DeclaredInput(name, kind.kind, kind.shown_in, choices=dict.fromkeys(sorted(kind.choices or ()), ()))
+            declared = DeclaredInput(
+                name, kind.kind, kind.shown_in, choices=dict.fromkeys(sorted(kind.choices or ()), ())
+            )
             try:
                 node.value = CellReader(declared).figure(overrides[name])
             except Unreadable as error:

@@ -21,11 +21,27 @@ _FILE = click.Path(path_type=Path)
 @module_options
 @data_options
 @click.option("--show", multiple=True, metavar='"NAME [UNIT]"', help="Also print this input or value.")
-@click.option("--format", "form", type=click.Choice(["text", "json", "csv"]), default="text", help="What to print.")
+@click.option(
+    "--format", "form", type=click.Choice(["text", "json", "csv"]), default="text", help="What to print."
+)
 @click.option("--out", type=_FILE, metavar="FILE", help=f"Write the results: {', '.join(RESULT_SUFFIXES)}.")
-@click.option("--report", "reports", type=_FILE, metavar="FILE", multiple=True, help=f"Write the calculation: {', '.join(REPORT_SUFFIXES)}.")
+@click.option(
+    "--report",
+    "reports",
+    type=_FILE,
+    metavar="FILE",
+    multiple=True,
+    help=f"Write the calculation: {', '.join(REPORT_SUFFIXES)}.",
+)
 def check(
-    module: str, data: Path | None, show: tuple[str, ...], form: str, out: Path | None, reports: tuple[Path, ...], lang: str, **options: Any
+    module: str,
+    data: Path | None,
+    show: tuple[str, ...],
+    form: str,
+    out: Path | None,
+    reports: tuple[Path, ...],
+    lang: str,
+    **options: Any,
 ) -> None:
     """Check the members in DATA against MODULE, a shipped name or a .clause file.
 

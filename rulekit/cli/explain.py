@@ -16,6 +16,8 @@ from rulekit.cli.options import data_options, module_options, run, screen_width
 @click.option("--case", metavar="CASE", help="The load case; by default, the one that governs.")
 @module_options
 @data_options
-def explain(module: str, data: Path, name: str | None, member: str | None, case: str | None, lang: str, **options: Any) -> None:
+def explain(
+    module: str, data: Path, name: str | None, member: str | None, case: str | None, lang: str, **options: Any
+) -> None:
     """Show the steps behind a member's verdict, or behind the check or value NAME."""
     click.echo(run(module, data, **options).explain(member, name, case=case, lang=lang, width=screen_width()))

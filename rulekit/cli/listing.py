@@ -13,7 +13,9 @@ from rulekit.rulebook.library import Library
 @click.command("list")
 @click.argument("module", required=False)
 @module_options
-def list_modules(module: str | None, amendments: tuple[str, ...], folders: tuple[Path, ...], lang: str) -> None:
+def list_modules(
+    module: str | None, amendments: tuple[str, ...], folders: tuple[Path, ...], lang: str
+) -> None:
     """List the modules; or one module's inputs, units, defaults and checks."""
     from rulekit.report.terminal import as_text
 
@@ -21,4 +23,6 @@ def list_modules(module: str | None, amendments: tuple[str, ...], folders: tuple
         click.echo(rulekit.load(module, amendments, folders=folders).describe(lang, width=screen_width()))
     else:
         library = Library(folders)
-        click.echo(as_text(catalogue({name: library.open(name) for name in library.names()}, lang), screen_width()))
+        click.echo(
+            as_text(catalogue({name: library.open(name) for name in library.names()}, lang), screen_width())
+        )

@@ -48,7 +48,13 @@ folders_option = click.option(
     help="A folder of your own modules.",
 )
 module_options = together(
-    click.option("--with", "amendments", multiple=True, metavar="MODULE", help="Add a module: checks, an edition, amendments."),
+    click.option(
+        "--with",
+        "amendments",
+        multiple=True,
+        metavar="MODULE",
+        help="Add a module: checks, an edition, amendments.",
+    ),
     folders_option,
     click.option("--lang", type=click.Choice(LANGUAGES), default="en", help="The language of the output."),
 )
@@ -58,11 +64,15 @@ data_options = together(
     _pair_option("--map", "mapping", "COLUMN=NAME", "The input that a column stands for."),
     click.option("--ignore", multiple=True, metavar="COLUMN", help="A column that is no input."),
     _pair_option("--override", "overrides", "NAME=VALUE", "Force a computed value; every output says so."),
-    click.option("--encoding", metavar="NAME", help="The encoding of a text file, where it is not recognised."),
+    click.option(
+        "--encoding", metavar="NAME", help="The encoding of a text file, where it is not recognised."
+    ),
 )
 
 
-def run(module: str, data: Path | None, amendments: tuple[str, ...], folders: tuple[Path, ...], **reading: Any) -> rulekit.Result:
+def run(
+    module: str, data: Path | None, amendments: tuple[str, ...], folders: tuple[Path, ...], **reading: Any
+) -> rulekit.Result:
     return rulekit.load(module, amendments, folders=folders).check(data, **reading)
 
 

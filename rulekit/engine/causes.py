@@ -61,7 +61,9 @@ class Causes:
         return self._codes[cause]
 
     def blank(self, name: str) -> int:
-        return self.code(Rank.BLANK, phrase("{name} is not given", "{name} не задано").format(name=name), name)
+        return self.code(
+            Rank.BLANK, phrase("{name} is not given", "{name} не задано").format(name=name), name
+        )
 
     def invalid(self, name: str) -> int:
         text = phrase("{name} cannot be read", "{name} не удаётся прочитать").format(name=name)
@@ -88,7 +90,9 @@ class Causes:
         origin = column.origin(row)
         detail = origin.place
         if origin.typed:
-            detail = phrase("{place} is “{typed}”", "{place}: «{typed}»").format(place=detail, typed=origin.typed)
+            detail = phrase("{place} is “{typed}”", "{place}: «{typed}»").format(
+                place=detail, typed=origin.typed
+            )
         return joined([detail, origin.problem], ": ") if origin.problem else detail
 
     def reason(self, code: int, members: Members, row: int) -> Text:

@@ -65,7 +65,9 @@ class Compiler:
     def on_operands(self, formula: g.Formula) -> FormulaCompiler:
         if formula not in self._on_operands:
             self._on_operands[formula] = replace(
-                self.formula(formula), op_of=lambda node, part: self.program.source(Operand(node, part)), ops={}
+                self.formula(formula),
+                op_of=lambda node, part: self.program.source(Operand(node, part)),
+                ops={},
             )
         return self._on_operands[formula]
 
@@ -87,7 +89,9 @@ class Compiler:
                 return self._method_result(node, part or "")
             case g.GateNode(ways=ways):
                 kind = kind_of(node.type, part)
-                return self._through(node, lambda inner: self.op(inner, part), self._absent(node, kind, ways), kind)
+                return self._through(
+                    node, lambda inner: self.op(inner, part), self._absent(node, kind, ways), kind
+                )
         assert isinstance(node, g.ValueNode)
         kind = kind_of(node.type, part)
         otherwise = self.op(node.earlier, part) if node.earlier else self._absent(node, kind, ())
@@ -138,7 +142,9 @@ class Compiler:
         for variant in node.variants:
             applies = self._all(variant.guards)
             for winner in variant.yields_to:
-                yields = self.program.emit(arithmetic.total, self._all(winner.guards), function=np.logical_not)
+                yields = self.program.emit(
+                    arithmetic.total, self._all(winner.guards), function=np.logical_not
+                )
                 applies = self.program.emit(logic.both, applies, yields)
             choices.append((applies, of(variant)))
         return self._one_of(node, choices, otherwise, kind)
@@ -151,14 +157,21 @@ class Compiler:
         conflict = phrase(
             "a conflict: more than one definition of {name} applies, among {clauses}",
             "конфликт: для {name} действует более одного определения из {clauses}",
-        ).format(name=node.name, clauses=_clauses(node.variants if isinstance(node, g.ValueNode) else list(g.variants_of(node))))
-        undetermined = self.program.undetermined(kind, self.program.causes.code(Rank.OUTSIDE_METHOD, conflict))
+        ).format(
+            name=node.name,
+            clauses=_clauses(node.variants if isinstance(node, g.ValueNode) else list(g.variants_of(node))),
+        )
+        undetermined = self.program.undetermined(
+            kind, self.program.causes.code(Rank.OUTSIDE_METHOD, conflict)
+        )
         several = self.program.emit(logic.several, *(applies for applies, _ in choices))
         return self.program.emit(logic.choose, several, undetermined, otherwise)
 
     def _absent(self, node: g.Node, kind: str, ways: tuple[g.Way, ...]) -> Op:
         variants = list(g.variants_of(node))
-        guards = [guard for way in ways for guard in way.conditions] or [guard for one in variants for guard in one.guards]
+        guards = [guard for way in ways for guard in way.conditions] or [
+            guard for one in variants for guard in one.guards
+        ]
         if not guards:
             return self.program.undetermined(kind, 0)
         text = phrase(
@@ -179,11 +192,15 @@ class Compiler:
             case g.Lookup() as lookup:
                 value = self._lookup(lookup, subject)
             case g.Equation() as equation:
-                ends = tuple(self.formula(end, subject).op(end.expression) for end in (equation.low, equation.high))
+                ends = tuple(
+                    self.formula(end, subject).op(end.expression) for end in (equation.low, equation.high)
+                )
                 value = self.program.add(Operation(operands=ends))
                 self._solves[equation] = (value, subject)
         for text, condition in reversed(variant.requirements):
-            cause = self.program.causes.code(Rank.OUTSIDE_METHOD, joined([text, f"({variant.citation})"], " "))
+            cause = self.program.causes.code(
+                Rank.OUTSIDE_METHOD, joined([text, f"({variant.citation})"], " ")
+            )
             outside = self.program.undetermined(kind_of(node.type, part), cause)
             value = self.program.emit(logic.choose, self.op(condition), value, outside)
         return value
@@ -197,27 +214,48 @@ class Compiler:
     def _lookup(self, lookup: g.Lookup, subject: Text) -> Op:
         keys = " and ".join(source_text(key.formula.expression) for key in lookup.keys)
         outside = phrase("{keys} is outside the table {table}", "{keys} вне таблицы {table}")
-        empty = phrase("the table {table} has no value for this {keys}", "в таблице {table} нет значения для {keys}")
-        codes = [self.program.causes.code(Rank.OUTSIDE_METHOD, one.format(keys=keys, table=subject)) for one in (outside, empty)]
-        return self.program.emit(self.table(lookup).read, *map(self.op, lookup.keys), outside=codes[0], empty=codes[1])
+        empty = phrase(
+            "the table {table} has no value for this {keys}", "в таблице {table} нет значения для {keys}"
+        )
+        codes = [
+            self.program.causes.code(Rank.OUTSIDE_METHOD, one.format(keys=keys, table=subject))
+            for one in (outside, empty)
+        ]
+        return self.program.emit(
+            self.table(lookup).read, *map(self.op, lookup.keys), outside=codes[0], empty=codes[1]
+        )
 
     def _method_result(self, node: g.MethodNode, name: str) -> Op:
-        operands = tuple(self.op(argument, part) for argument in node.arguments.values() for part in parts_of(argument.type))
-        call = self.program.add(Operation(MethodCall(node.method, self.program.texts), operands), (node.method, operands))
+        operands = tuple(
+            self.op(argument, part)
+            for argument in node.arguments.values()
+            for part in parts_of(argument.type)
+        )
+        call = self.program.add(
+            Operation(MethodCall(node.method, self.program.texts), operands), (node.method, operands)
+        )
         text = phrase("the method {method} found no {name}", "метод {method} не дал значения {name}")
         no_result = self.program.causes.code(Rank.NO_RESULT, text.format(method=node.name, name=name))
-        return self.program.emit(result_of, call, name=name, declared=node.method.results[name], no_result=no_result)
+        return self.program.emit(
+            result_of, call, name=name, declared=node.method.results[name], no_result=no_result
+        )
 
     def _close_loop(self, equation: g.Equation, op: Op, subject: Text) -> None:
         program = self.program
-        left, right = (self.formula(side, subject).op(side.expression) for side in (equation.left, equation.right))
+        left, right = (
+            self.formula(side, subject).op(side.expression) for side in (equation.left, equation.right)
+        )
         unknowns = (op, self.op(equation.unknown))
         varying, fixed = set(unknowns), set()
         for one in sorted(program.reached_from([left, right], unknowns) - varying):
             if varying.intersection(operands := program.operations[one].operands):
                 varying.add(one)
                 fixed.update(operands)
-        ends = {"subject": subject, "low": source_text(equation.low.expression), "high": source_text(equation.high.expression)}
+        ends = {
+            "subject": subject,
+            "low": source_text(equation.low.expression),
+            "high": source_text(equation.high.expression),
+        }
         no_crossing = phrase(
             "{subject}: the two sides of its equation do not change order between {low} and {high}",
             "{subject}: части уравнения не меняются местами на отрезке от {low} до {high}",
@@ -226,7 +264,9 @@ class Compiler:
             "{subject}: the two sides of its equation jump past each other without meeting",
             "{subject}: части уравнения меняются местами скачком, корня нет",
         )
-        codes = [program.causes.code(Rank.NO_RESULT, text.format(**ends)) for text in (no_crossing, no_closure)]
+        codes = [
+            program.causes.code(Rank.NO_RESULT, text.format(**ends)) for text in (no_crossing, no_closure)
+        ]
         loop = Loop(program, unknowns, left, right, tuple(sorted((fixed | {left, right}) - varying)), *codes)
         program.operations[op] = Operation(loop, program.operations[op].operands + loop.fixed)
 

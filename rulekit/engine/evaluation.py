@@ -24,7 +24,9 @@ class Evaluation:
         self.compiler = compiler
         self.members = members
         self.feed = Feed(compiler.program, members, lambda op: self.columns([op])[0])
-        longest_list = max([1, *(int(column.values.max()) for column in members.columns.values() if column.fields)])
+        longest_list = max(
+            [1, *(int(column.values.max()) for column in members.columns.values() if column.fields)]
+        )
         self._chunk = max(1, CHUNK // max(1, longest_list // 8))
 
     def trace(self, rows: Rows) -> Frame:
@@ -56,10 +58,14 @@ class _Gathered:
 
     def put(self, rows: slice, values: Any) -> None:
         if self._array is None:
-            if np.ndim(values) == 0 and (self._same is None or np.array_equal(self._same, values, equal_nan=True)):
+            if np.ndim(values) == 0 and (
+                self._same is None or np.array_equal(self._same, values, equal_nan=True)
+            ):
                 self._same = values
                 return
-            self._array = np.empty(self._count, dtype=np.result_type(values, values if self._same is None else self._same))
+            self._array = np.empty(
+                self._count, dtype=np.result_type(values, values if self._same is None else self._same)
+            )
             if self._same is not None:
                 self._array[: rows.start] = self._same
         self._array[rows] = values

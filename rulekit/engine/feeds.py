@@ -68,14 +68,22 @@ class Feed:
         field, counts = column.fields[source.part], np.atleast_1d(values)
         records = np.arange(max(1, counts.max()))[:, None]
         places = np.where(records < counts, rows_of(column.starts, rows) + records, -1)
-        gaps = None if field.states is None else np.where((places >= 0) & (field.states[places] != 0), source.blank_field, 0)
-        return cleared(self._decoded(field, field.values[places]), worst(Column(None, cause), Column(None, gaps)))
+        gaps = (
+            None
+            if field.states is None
+            else np.where((places >= 0) & (field.states[places] != 0), source.blank_field, 0)
+        )
+        return cleared(
+            self._decoded(field, field.values[places]), worst(Column(None, cause), Column(None, gaps))
+        )
 
     def _decoded(self, column: InputColumn, values: Any) -> Any:
         if not column.labels:
             return values
         if id(column) not in self._codes:
-            self._codes[id(column)] = np.array(list(map(self._program.text_code, column.labels)), dtype=np.intp)
+            self._codes[id(column)] = np.array(
+                list(map(self._program.text_code, column.labels)), dtype=np.intp
+            )
         return self._codes[id(column)][values]
 
     def _some_case(self, condition: Op) -> Column:

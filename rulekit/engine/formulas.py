@@ -32,7 +32,12 @@ _PARTIAL: dict[str, Any] = {
 }  # fmt: skip
 _ORDERS = {"<=": arithmetic.at_most, "<": arithmetic.less, "==": arithmetic.equal, "!=": arithmetic.unequal}
 _MIRRORED = {">=": "<=", ">": "<"}
-_REDUCTIONS = {"sum": (np.add, 0.0), "count": (np.add, 0.0), "min": (np.minimum, np.inf), "max": (np.maximum, -np.inf)}
+_REDUCTIONS = {
+    "sum": (np.add, 0.0),
+    "count": (np.add, 0.0),
+    "min": (np.minimum, np.inf),
+    "max": (np.maximum, -np.inf),
+}
 
 
 def kind_of(whole: Type, part: str | None) -> str:
@@ -86,11 +91,15 @@ class FormulaCompiler:
                 return self._joined("or", [self.compare(item, "==", option) for option in options])
             case ex.Cases():
                 kind = kind_of(self.formula.type_of(expression), part)
-                no_branch = phrase("{subject}: none of its cases applies", "{subject}: ни один из случаев не подходит")
+                no_branch = phrase(
+                    "{subject}: none of its cases applies", "{subject}: ни один из случаев не подходит"
+                )
                 otherwise = program.undetermined(kind, self._cause(no_branch, expression))
                 return self._first_branch(expression, lambda value: self.op(value, part), otherwise)
             case ex.Records(listed):
-                cells = [self.op(cell.value) for record in listed for cell in record if str(cell.name) == part]
+                cells = [
+                    self.op(cell.value) for record in listed for cell in record if str(cell.name) == part
+                ]
                 if part == LENGTH or not cells:
                     return program.constant(float(len(listed))) if part == LENGTH else program.index(0)
                 return program.emit(records.stacked, *cells)
@@ -111,12 +120,16 @@ class FormulaCompiler:
             return self.program.emit(arithmetic.total, operands[0], function=np.square)
         if name in _TOTAL:
             return self.program.emit(arithmetic.total, *operands, function=_TOTAL[name])
-        problem = phrase("{subject}: {formula} has no finite result", "{subject}: {formula} не имеет конечного значения")
+        problem = phrase(
+            "{subject}: {formula} has no finite result", "{subject}: {formula} не имеет конечного значения"
+        )
         no_result = self._cause(problem, expression)
         return self.program.emit(arithmetic.partial, *operands, function=_PARTIAL[name], no_result=no_result)
 
     def _joined(self, word: str, flags: list[Op]) -> Op:
-        return functools.reduce(functools.partial(self.program.emit, logic.both if word == "and" else logic.either), flags)
+        return functools.reduce(
+            functools.partial(self.program.emit, logic.both if word == "and" else logic.either), flags
+        )
 
     def compare(self, left: ex.Expression, sign: str, right: ex.Expression) -> Op:
         if sign in _MIRRORED:
@@ -129,24 +142,36 @@ class FormulaCompiler:
     def _first_branch(self, cases: ex.Cases, value_of: Callable[[ex.Expression], Op], otherwise: Op) -> Op:
         for branch in reversed(cases.branches):
             value = value_of(branch.value)
-            otherwise = self.program.emit(logic.choose, self.op(branch.condition), value, otherwise) if branch.condition else value
+            otherwise = (
+                self.program.emit(logic.choose, self.op(branch.condition), value, otherwise)
+                if branch.condition
+                else value
+            )
         return otherwise
 
     def _builtin(self, call: ex.Call) -> Op:
         name, program = str(call.callee), self.program
         if name == "given":
             origin = self.formula.asked[id(call)].origin
-            return program.source(Given(origin.name)) if isinstance(origin, g.InputNode) else program.constant(True)
+            return (
+                program.source(Given(origin.name))
+                if isinstance(origin, g.InputNode)
+                else program.constant(True)
+            )
         if is_reduction(call):
             return self._reduce(call)
         operands = list(map(self.op, call.arguments))
         if name == "some_case":
             return program.source(SomeCase(operands[0]))
         if name == "clamp":
-            crossed = phrase("{subject}: the limits of {formula} cross", "{subject}: пределы в {formula} перепутаны")
+            crossed = phrase(
+                "{subject}: the limits of {formula} cross", "{subject}: пределы в {formula} перепутаны"
+            )
             return program.emit(arithmetic.clamp, *operands, crossed=self._cause(crossed, call))
         if name in ("min", "max"):
-            return functools.reduce(lambda first, second: self._function(name, [first, second], call), operands)
+            return functools.reduce(
+                lambda first, second: self._function(name, [first, second], call), operands
+            )
         return self._function(name, operands, call)
 
     def _reduce(self, call: ex.Call) -> Op:
@@ -162,7 +187,9 @@ class FormulaCompiler:
     def reduction(self, values: Op, found: Type, function: Any, neutral: float, if_empty: int = 0) -> Op:
         assert isinstance(found.along, g.Node)
         count = self.op_of(found.along, LENGTH)
-        return self.program.emit(records.reduced, values, count, function=function, neutral=neutral, if_empty=if_empty)
+        return self.program.emit(
+            records.reduced, values, count, function=function, neutral=neutral, if_empty=if_empty
+        )
 
     def utilisation(self, expression: ex.Expression) -> Op:
         """Demand over capacity; the larger for a chain or an `and`."""

@@ -12,7 +12,9 @@ from rulekit.engine.program import Op, Program
 
 def count_uses(program: Program, targets: Iterable[Op]) -> Counter[Op]:
     uses = Counter(targets)
-    uses.update(operand for op in program.reached_from(list(uses)) for operand in program.operations[op].operands)
+    uses.update(
+        operand for op in program.reached_from(list(uses)) for operand in program.operations[op].operands
+    )
     return uses
 
 

@@ -35,12 +35,18 @@ class InputCompiler:
     def op(self, node: g.InputNode, part: str | None) -> Op:
         value = self._unlimited(node, part)
         if node not in self._conditions:
-            self._conditions[node] = [*self._choice_limits(node), *(self._limit(node, *limit) for limit in node.limits)]
+            self._conditions[node] = [
+                *self._choice_limits(node),
+                *(self._limit(node, *limit) for limit in node.limits),
+            ]
         bare, passed = self._history.get(value, (value, frozenset[Op]()))
         for within, outside in self._conditions[node]:
             # A copy that would repeat a test keeps the outer value, and so shares all that follows from it.
             if within not in passed:
-                value, passed = self._program.emit(logic.limited, value, within, outside=outside), passed | {within}
+                value, passed = (
+                    self._program.emit(logic.limited, value, within, outside=outside),
+                    passed | {within},
+                )
                 self._history.setdefault(value, (bare, passed))
         return value
 
@@ -49,9 +55,13 @@ class InputCompiler:
         if node.supplied:
             return self._op_of(node.supplied, part)
         blank, kind = program.causes.blank(node.name), kind_of(node.type, part)
-        gap = phrase("a record of {name} has no {part}", "в записи {name} не задано {part}").format(name=node.name, part=part)
+        gap = phrase("a record of {name} has no {part}", "в записи {name} не задано {part}").format(
+            name=node.name, part=part
+        )
         blank_field = program.causes.code(Rank.BLANK, gap, node.name) if part else 0
-        cell = program.source(Cell(node.name, part, kind, blank, program.causes.invalid(node.name), blank_field))
+        cell = program.source(
+            Cell(node.name, part, kind, blank, program.causes.invalid(node.name), blank_field)
+        )
         if node.default is None:
             return cell
         default = program.emit(logic.defaulted, self._op_of(node.default, part), blank=blank)
@@ -76,22 +86,46 @@ class InputCompiler:
         within, found = compiler.op(formula.expression), formula.type_of(formula.expression)
         if found.along is not None:
             least = compiler.reduction(within, found, np.minimum, 1.0)
-            within = self._program.emit(arithmetic.total, least, self._program.constant(0.0), function=np.greater)
+            within = self._program.emit(
+                arithmetic.total, least, self._program.constant(0.0), function=np.greater
+            )
         rule = source_text(formula.expression)
-        demand = joined([text, f"({rule})"], " ") if text else phrase("it must satisfy {rule}; check its value and its unit", "нужно {rule}; проверьте значение и единицу").format(rule=rule)
+        demand = (
+            joined([text, f"({rule})"], " ")
+            if text
+            else phrase(
+                "it must satisfy {rule}; check its value and its unit",
+                "нужно {rule}; проверьте значение и единицу",
+            ).format(rule=rule)
+        )
         return within, self._outside(node, demand)
 
     def _choice_limits(self, node: g.InputNode) -> list[tuple[Op, int]]:
         """A text that is computed may be one that the input does not offer."""
         source, choices = node.supplied or node.default, node.type.choices
-        if source is None or choices is None or (source.type.choices is not None and source.type.choices <= choices):
+        if (
+            source is None
+            or choices is None
+            or (source.type.choices is not None and source.type.choices <= choices)
+        ):
             return []
         emit, value = self._program.emit, self._unlimited(node, None)
-        matches = (emit(arithmetic.total, value, self._program.constant(one), function=np.equal) for one in sorted(choices))
-        demand = phrase("it must be one of {all}", "допустимы только {all}").format(all=", ".join(sorted(choices)))
-        return [(functools.reduce(functools.partial(emit, logic.either), matches), self._outside(node, demand))]
+        matches = (
+            emit(arithmetic.total, value, self._program.constant(one), function=np.equal)
+            for one in sorted(choices)
+        )
+        demand = phrase("it must be one of {all}", "допустимы только {all}").format(
+            all=", ".join(sorted(choices))
+        )
+        return [
+            (functools.reduce(functools.partial(emit, logic.either), matches), self._outside(node, demand))
+        ]
 
     def _outside(self, node: g.InputNode, demand: Text) -> int:
         origin = node.origin
-        text = phrase("{name} is invalid: {demand}", "недопустимое {name}: {demand}").format(name=node.full_name, demand=demand)
-        return self._program.causes.code(Rank.OUTSIDE_LIMITS, text, origin.name if isinstance(origin, g.InputNode) else None)
+        text = phrase("{name} is invalid: {demand}", "недопустимое {name}: {demand}").format(
+            name=node.full_name, demand=demand
+        )
+        return self._program.causes.code(
+            Rank.OUTSIDE_LIMITS, text, origin.name if isinstance(origin, g.InputNode) else None
+        )

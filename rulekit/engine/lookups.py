@@ -28,14 +28,21 @@ class TableColumn:
     def __init__(self, table: LookupTable, column: str, text_code: Callable[[str], int]) -> None:
         self._table = table
         self._is_text = table.types[column].kind == "text"
-        cells = [[text_code(cell) if isinstance(cell, str) else cell for cell in row] for row in table.cells[column]]
+        cells = [
+            [text_code(cell) if isinstance(cell, str) else cell for cell in row]
+            for row in table.cells[column]
+        ]
         grid = np.array(cells, dtype=np.float64)
         self._cells = grid if len(table.axes) == 2 else grid[:, 0]
-        self._by_text = [_index_by_code([] if axis.bands else list(map(text_code, axis.labels))) for axis in table.axes]
+        self._by_text = [
+            _index_by_code([] if axis.bands else list(map(text_code, axis.labels))) for axis in table.axes
+        ]
 
     def positions(self, *keys: Any) -> list[Position]:
         return [
-            _between(axis, key, self._table.statement.clamped) if axis.interpolated else _exactly(axis, key, by_text)
+            _between(axis, key, self._table.statement.clamped)
+            if axis.interpolated
+            else _exactly(axis, key, by_text)
             for axis, key, by_text in zip(self._table.axes, keys, self._by_text, strict=True)
         ]
 

@@ -34,9 +34,14 @@ class MethodCall:
                 given[name] = (first, fields)
                 causes += [Column(None, cause_by_row(column, first)) for column in fields.values()]
         cause = worst(*causes)
-        count = max([np.size(cause), *(np.shape(operand.data)[-1] for operand in operands if np.ndim(operand.data))])
+        count = max(
+            [np.size(cause), *(np.shape(operand.data)[-1] for operand in operands if np.ndim(operand.data))]
+        )
         rows = np.flatnonzero(np.broadcast_to(True if cause is None else cause == 0, count))
-        arguments = {name: self._argument(given[name], kind, count, rows) for name, kind in self.method.arguments.items()}
+        arguments = {
+            name: self._argument(given[name], kind, count, rows)
+            for name, kind in self.method.arguments.items()
+        }
         results = {name: np.full(count, np.nan) for name in self.method.results}
         if len(rows):
             try:

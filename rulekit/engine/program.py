@@ -90,7 +90,9 @@ class Program:
         key = (kernel, operands, *settings.values())
         if key in self._known:
             return self._known[key]
-        operation = Operation(functools.partial(kernel, **settings) if settings else kernel, operands, SHORTCUTS.get(kernel))
+        operation = Operation(
+            functools.partial(kernel, **settings) if settings else kernel, operands, SHORTCUTS.get(kernel)
+        )
         constants = [self.operations[operand].constant for operand in operands]
         if operation.shortcut and constants[0] and (position := operation.shortcut(constants[0])) is not None:
             return operands[position]

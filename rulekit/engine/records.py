@@ -42,4 +42,8 @@ def reduced(column: Column, count: Column, *, function: np.ufunc, neutral: float
     cause = cause_by_row(column, count)
     if len(data) == 1 and np.size(cause) == 1:
         data, cause, there = data[0], None if cause is None else np.reshape(cause, ()), there[:, 0]
-    return marked(np.where(there[0], data, np.nan), cause, ~there[0], if_empty) if if_empty else Column(data, cause)
+    return (
+        marked(np.where(there[0], data, np.nan), cause, ~there[0], if_empty)
+        if if_empty
+        else Column(data, cause)
+    )

@@ -56,7 +56,9 @@ def _shown(outcome: Outcome, request: str) -> Shown:
     node = book.node(whole if is_part else header.name)
     kind = node.type.parts[part] if is_part else node.type
     if kind.parts:
-        raise RulekitError(f"{header.name} is {kind}; ask for one part, such as {header.name}.{next(iter(kind.parts))}")
+        raise RulekitError(
+            f"{header.name} is {kind}; ask for one part, such as {header.name}.{next(iter(kind.parts))}"
+        )
     try:
         unit = read_unit(header.unit, kind.shown_in.dimension) if header.unit else kind.shown_in
     except Unreadable as error:
@@ -72,6 +74,8 @@ def _values(outcome: Outcome, node: Node, part: str | None, kind: Type) -> NDArr
     ((data, cause),) = outcome.evaluation.columns([compiler.op(node, part)])
     if kind.kind == "number":
         return np.where(cause == 0, data, np.nan)
-    figures = np.array(compiler.program.texts, dtype=object)[data] if kind.kind == "text" else data.astype(object)
+    figures = (
+        np.array(compiler.program.texts, dtype=object)[data] if kind.kind == "text" else data.astype(object)
+    )
     figures[cause != 0] = None
     return np.asarray(figures)

@@ -47,7 +47,11 @@ class Loop:
 
 
 def _root(
-    sides: Callable[[Any], tuple[Column, Column]], low: Column, high: Column, no_crossing: int, no_closure: int
+    sides: Callable[[Any], tuple[Column, Column]],
+    low: Column,
+    high: Column,
+    no_crossing: int,
+    no_closure: int,
 ) -> Column:
     def gap(trial: Any) -> tuple[Column, Any]:
         left, right = sides(trial)
@@ -59,7 +63,9 @@ def _root(
         at_ends = of_sides if at_ends is None else np.where(at_ends == 0, of_sides, at_ends)
     same_order = (np.sign(at_low.data) == np.sign(at_high.data)) & ~meets_low & ~meets_high
     cause = marked(None, at_ends, same_order, no_crossing).cause
-    a, b, f_a, f_b, cause = np.broadcast_arrays(low.data, high.data, at_low.data, at_high.data, 0 if cause is None else cause)
+    a, b, f_a, f_b, cause = np.broadcast_arrays(
+        low.data, high.data, at_low.data, at_high.data, 0 if cause is None else cause
+    )
     root = np.where(meets_low, a, b)
     active = (cause == 0) & ~meets_low & ~meets_high
     floor, scale, step = np.abs(b - a) * _EPSILON**2, np.minimum(np.abs(f_a), np.abs(f_b)), np.float64(0.5)
@@ -79,7 +85,9 @@ def _root(
         least_step = (2 * _EPSILON * np.abs(root) + floor) / np.abs(b - a)
         active = active & (cause == 0) & (least_step < 0.5) & (f_a != 0)
         xi, phi = (a - b) / (c - b), (f_a - f_b) / (f_c - f_b)
-        quadratic = f_a / (f_b - f_a) * f_c / (f_b - f_c) + (c - a) / (b - a) * f_a / (f_c - f_a) * f_b / (f_c - f_b)
+        quadratic = f_a / (f_b - f_a) * f_c / (f_b - f_c) + (c - a) / (b - a) * f_a / (f_c - f_a) * f_b / (
+            f_c - f_b
+        )
         is_smooth = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
         step = np.clip(np.where(is_smooth, quadratic, 0.5), least_step, 1 - least_step)
     left, right = sides(root)

@@ -97,7 +97,9 @@ class Trace:
             kind = Type(kind.kind, kind.dimension, kind.unit, along=node)
         return self._value(self._compiler.op(node, part), kind)
 
-    def redone(self, formula: g.Formula, expression: ex.Expression, rounded: Callable[[float, Type], float]) -> Any:
+    def redone(
+        self, formula: g.Formula, expression: ex.Expression, rounded: Callable[[float, Type], float]
+    ) -> Any:
         """What a pocket calculator gives for the expression, from its operands as they are rounded."""
 
         def feed(source: Any) -> Column:
@@ -106,13 +108,21 @@ class Trace:
             data, cause = self._raw(self._compiler.op(source.node, source.part))
             kind = source.node.type.parts.get(source.part or "", source.node.type)
             if kind.kind == "number":
-                data = np.array([rounded(x, kind) if np.isfinite(x) else x for x in np.ravel(data)]).reshape(np.shape(data))
-            return Column(*(np.asarray(one)[..., None] if np.ndim(one) else np.asarray(one) for one in (data, cause)))
+                data = np.array([rounded(x, kind) if np.isfinite(x) else x for x in np.ravel(data)]).reshape(
+                    np.shape(data)
+                )
+            return Column(
+                *(np.asarray(one)[..., None] if np.ndim(one) else np.asarray(one) for one in (data, cause))
+            )
 
         with quiet_arithmetic():
-            return Frame(self._compiler.program, feed)[self._compiler.on_operands(formula).op(expression)].data
+            return Frame(self._compiler.program, feed)[
+                self._compiler.on_operands(formula).op(expression)
+            ].data
 
-    def compared(self, formula: g.Formula, left: ex.Expression, sign: str, right: ex.Expression) -> bool | None:
+    def compared(
+        self, formula: g.Formula, left: ex.Expression, sign: str, right: ex.Expression
+    ) -> bool | None:
         holds, cause = self._raw(self._compiler.formula(formula).compare(left, sign, right))
         return None if np.any(cause) else bool(np.all(holds))
 
@@ -129,20 +139,28 @@ class Trace:
 
     def is_absent(self, node: g.Node) -> bool:
         """Whether no clause that defines it applies to this row."""
-        return not isinstance(node, g.InputNode) and self._raw(self._compiler.variant(node)) == (NO_VARIANT, 0)
+        return not isinstance(node, g.InputNode) and self._raw(self._compiler.variant(node)) == (
+            NO_VARIANT,
+            0,
+        )
 
     def holds(self, conditions: Iterable[g.FormulaNode]) -> bool:
         return all(self.of_node(condition).figure is True for condition in conditions)
 
     def behind(self, node: g.Node) -> g.Node:
         """The node of the copy that this row sees through a gate."""
-        while isinstance(node, g.GateNode) and len(open_ways := [way for way in node.ways if self.holds(way.conditions)]) == 1:
+        while (
+            isinstance(node, g.GateNode)
+            and len(open_ways := [way for way in node.ways if self.holds(way.conditions)]) == 1
+        ):
             node = open_ways[0].node
         return node
 
     def positions(self, lookup: g.Lookup) -> list[Position]:
         with quiet_arithmetic():
-            return self._compiler.table(lookup).positions(*(self._raw(self._compiler.op(key))[0] for key in lookup.keys))
+            return self._compiler.table(lookup).positions(
+                *(self._raw(self._compiler.op(key))[0] for key in lookup.keys)
+            )
 
     def taken(self, formula: g.Formula, expression: ex.Expression, eq: str | None = None) -> Taken:
         tried: list[ex.Expression] = []
@@ -162,7 +180,9 @@ class Trace:
     def deciding(self, formula: g.Formula, logic: ex.Logic) -> tuple[ex.Expression, ...]:
         """The one operand that settles an `and` or an `or`, or else all of them."""
         settles = logic.operator == "or"
-        return next(((one,) for one in logic.operands if self.of(formula, one).figure is settles), logic.operands)
+        return next(
+            ((one,) for one in logic.operands if self.of(formula, one).figure is settles), logic.operands
+        )
 
     def used_by(self, formula: g.Formula, expression: ex.Expression | None = None) -> Iterator[g.Node]:
         """The nodes that this row's own path through a formula needs."""

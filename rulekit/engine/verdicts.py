@@ -72,7 +72,11 @@ def _verdict(variant: Column, holds: Column) -> Column:
     verdicts = np.int8(Verdict.FAIL) - np.int8(Verdict.FAIL - Verdict.PASS) * holds.data
     if holds.cause is None:
         return Column(verdicts)
-    absent = variant.data == NO_VARIANT if variant.cause is None else (variant.data == NO_VARIANT) & (variant.cause == 0)
+    absent = (
+        variant.data == NO_VARIANT
+        if variant.cause is None
+        else (variant.data == NO_VARIANT) & (variant.cause == 0)
+    )
     cause = np.where(absent, 0, holds.cause)
     verdicts = np.where(cause == 0, verdicts * ~absent, np.int8(Verdict.UNDETERMINED))
     return Column(verdicts, cause if cause.any() else None)
@@ -97,12 +101,20 @@ class Outcome:
         targets = []
         for node in book.checks.values():
             variant = compiler.variant(node)
-            targets += [emit(_verdict, variant, compiler.op(node)), compiler.utilisation(node), emit(_applying, variant)]
+            targets += [
+                emit(_verdict, variant, compiler.op(node)),
+                compiler.utilisation(node),
+                emit(_applying, variant),
+            ]
         values = book.values.values() if book.is_calculation else ()
-        of_values = [emit(_verdict, compiler.variant(node), whole) for node in values for whole in self._computed(node)]
+        of_values = [
+            emit(_verdict, compiler.variant(node), whole) for node in values for whole in self._computed(node)
+        ]
         columns = evaluation.columns([*targets, *of_values])
         self.checks = {
-            name: CheckOutcome(name, node, is_advice(node), verdict.data, utilisation.data, verdict.cause, variant.data)
+            name: CheckOutcome(
+                name, node, is_advice(node), verdict.data, utilisation.data, verdict.cause, variant.data
+            )
             for (name, node), verdict, utilisation, variant in zip(
                 book.checks.items(), columns[::3], columns[1::3], columns[2::3], strict=False
             )
@@ -115,7 +127,9 @@ class Outcome:
         compiler = self.evaluation.compiler
         along = node if node.type.kind == "rows" else node.type.along
         count = [compiler.op(along, LENGTH)] if isinstance(along, g.Node) else []
-        return [compiler.program.emit(_computed, compiler.op(node, part), *count) for part in parts_of(node.type)]
+        return [
+            compiler.program.emit(_computed, compiler.op(node, part), *count) for part in parts_of(node.type)
+        ]
 
     def _by_row(self, parts: list[Column]) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
         # A cell that cannot be read may have been meant to send its row down another path.
@@ -158,7 +172,9 @@ class Outcome:
     def _governing(self) -> tuple[Indexes, NDArray[np.float64]]:
         worst, checks = np.full(self.members.count, -np.inf), np.full(self.members.count, -1)
         for number, check in enumerate(self.deciding):
-            severities = np.where((check.verdicts == self.verdicts) & (self.verdicts > 0), check.severities(), -np.inf)
+            severities = np.where(
+                (check.verdicts == self.verdicts) & (self.verdicts > 0), check.severities(), -np.inf
+            )
             # Of undetermined checks, the one that has the row's own cause.
             severities += (check.causes == self.causes) & (self.verdicts == Verdict.UNDETERMINED)
             checks[severities > worst] = number

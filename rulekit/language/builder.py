@@ -58,7 +58,9 @@ class Builder(Transformer[Token, st.Statement]):
         seen: dict[str, st.Field] = {}
         for part in parts:
             if seen.setdefault(part.head.name, part) is not part:
-                raise Mistake("duplicate-name", f"{part.head.name} is listed twice", part.head.span, "keep one")
+                raise Mistake(
+                    "duplicate-name", f"{part.head.name} is listed twice", part.head.span, "keep one"
+                )
         return parts
 
     def expectations(self, *parts: Any) -> tuple[Any, ...]:
@@ -102,8 +104,10 @@ class Builder(Transformer[Token, st.Statement]):
     ) -> st.Use:
         return st.Use(module, self.head(alias) if alias else None, text, bindings or (), condition)
 
-    def clause(self, source: Token, reference: str, text: Text | None) -> st.Clause:
-        return st.Clause(self.head(source), reference, text)
+    def clause(self, source: Token, reference: Token | Text, text: Text | None) -> st.Clause:
+        return st.Clause(
+            self.head(source), reference if isinstance(reference, Text) else Text(str(reference)), text
+        )
 
     def applies(self, condition: ex.Expression) -> st.Applies:
         return st.Applies(condition)

@@ -111,7 +111,18 @@ class Records(Located):
 
 
 Expression: TypeAlias = (
-    Quantity | Words | Name | Minus | Not | Arithmetic | Logic | Comparison | Membership | Call | Cases | Records
+    Quantity
+    | Words
+    | Name
+    | Minus
+    | Not
+    | Arithmetic
+    | Logic
+    | Comparison
+    | Membership
+    | Call
+    | Cases
+    | Records
 )
 
 

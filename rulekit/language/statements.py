@@ -44,7 +44,7 @@ class Use:
 @dataclass(frozen=True, eq=False)
 class Clause:
     source: Head
-    reference: str
+    reference: Text
     text: Text | None
 
 
@@ -189,5 +189,17 @@ class Example:
 
 
 Statement: TypeAlias = (
-    Title | Source | Use | Clause | Applies | Condition | Note | Omits | Input | Definition | Replace | Example | Unparsed
+    Title
+    | Source
+    | Use
+    | Clause
+    | Applies
+    | Condition
+    | Note
+    | Omits
+    | Input
+    | Definition
+    | Replace
+    | Example
+    | Unparsed
 )

@@ -28,7 +28,11 @@ _COMPARATOR = re.compile(r"<=|>=|==|!=|[<>≤≥]")
 
 
 def read_token(
-    file: SourceFile, start: int, expected: Container[str], literals: Mapping[str, str], previous: Token | None
+    file: SourceFile,
+    start: int,
+    expected: Container[str],
+    literals: Mapping[str, str],
+    previous: Token | None,
 ) -> Token:
     """The token at `start`. `literals` maps the grammar's keywords and signs to their terminals."""
     text = file.text

@@ -57,7 +57,12 @@ def _clause(check: CheckOutcome, outcome: Outcome, row: int, wording: Wording) -
 
 
 def _header(wording: Wording, *first: tuple[str, str]) -> list[Line]:
-    rest = [("Clause", "Пункт"), ("Case", "Сочетание"), ("Utilisation", "Исполь\u00adзование"), ("Verdict", "Результат")]
+    rest = [
+        ("Clause", "Пункт"),
+        ("Case", "Сочетание"),
+        ("Utilisation", "Исполь\u00adзование"),
+        ("Verdict", "Результат"),
+    ]
     return cells(*(wording(*words) for words in (*first, *rest)))
 
 
@@ -90,7 +95,9 @@ def _checks(outcome: Outcome, wording: Wording, worst_rows: dict[str, int]) -> I
         if check.verdicts[row] != Verdict.NOT_APPLICABLE
     ]
     if rows:
-        yield Table(_header(wording, ("Check, in its worst case", "Проверка при худшем сочетании")), rows, numeric=[3])
+        yield Table(
+            _header(wording, ("Check, in its worst case", "Проверка при худшем сочетании")), rows, numeric=[3]
+        )
 
 
 def _case(trace: Trace, wording: Wording, label: str) -> Iterator[Block]:
@@ -101,12 +108,16 @@ def _case(trace: Trace, wording: Wording, label: str) -> Iterator[Block]:
         yield Bullets([[[wording.say(outcome.reason(outcome.causes[row], row))]]], is_warning=True)
 
 
-def explanation(outcome: Outcome, member_id: str | None, name: str | None, case: str | None, lang: str) -> Document:
+def explanation(
+    outcome: Outcome, member_id: str | None, name: str | None, case: str | None, lang: str
+) -> Document:
     """Without a name, the steps behind the governing check. Without a case, in the case that governs."""
     wording, cited, book = Wording(lang, outcome.book), Cited(), outcome.book
     one, rows = _rows_of(outcome, member_id, case, wording)
     if name is not None and name not in outcome.checks and name not in book.named:
-        cure = did_you_mean(name, [*outcome.checks, *book.named], f"`rulekit list {book.name}` shows its names.")
+        cure = did_you_mean(
+            name, [*outcome.checks, *book.named], f"`rulekit list {book.name}` shows its names."
+        )
         raise RulekitError(f"{book.name} has no check, input or value {name}; {cure}")
     check = outcome.checks.get(name or "")
     row = int(rows[np.argmax((check.severities() if check else outcome.severities)[rows])])
@@ -114,7 +125,9 @@ def explanation(outcome: Outcome, member_id: str | None, name: str | None, case:
     if name is None:
         check = outcome.governing_check(row)
     if check or name:
-        steps = member.calculation(trace, wording, cited, [check] if check else [], [] if check else [book.node(name or "")])
+        steps = member.calculation(
+            trace, wording, cited, [check] if check else [], [] if check else [book.node(name or "")]
+        )
     else:
         steps = member.whole_calculation(trace, wording, cited)
     blocks = [
@@ -127,14 +140,20 @@ def explanation(outcome: Outcome, member_id: str | None, name: str | None, case:
     return Document(one.id, lang, [*blocks, *member.notes(wording, cited)])
 
 
-def _rows_of(outcome: Outcome, member_id: str | None, case: str | None, wording: Wording) -> tuple[MemberOutcome, Indexes]:
+def _rows_of(
+    outcome: Outcome, member_id: str | None, case: str | None, wording: Wording
+) -> tuple[MemberOutcome, Indexes]:
     ids = list(outcome.members.ids)
     if member_id not in ids and (member_id is not None or len(ids) > 1):
         cure = did_you_mean(member_id or "", ids, f"choose one of {first_few(ids).first} with --member")
-        raise RulekitError(f"there is no member {member_id}; {cure}" if member_id else f"which member? {cure}")
+        raise RulekitError(
+            f"there is no member {member_id}; {cure}" if member_id else f"which member? {cure}"
+        )
     number = ids.index(member_id) if member_id else 0
     rows = np.flatnonzero(outcome.members.member_of == number)
     cases = [findings.case_name(outcome, row, wording) for row in rows]
     if case is not None and case not in cases:
-        raise RulekitError(f"{ids[number]} has no case {case}; choose one of {first_few(dict.fromkeys(cases), 20).first}")
+        raise RulekitError(
+            f"{ids[number]} has no case {case}; choose one of {first_few(dict.fromkeys(cases), 20).first}"
+        )
     return outcome.by_member[number], rows if case is None else rows[np.array(cases) == case]

@@ -42,8 +42,12 @@ def case_name(outcome: Outcome, row: int, wording: Wording) -> str:
 def tally(outcome: Outcome, wording: Wording) -> str:
     counts = Counter(member.verdict for member in outcome.by_member)
     members, rows = len(outcome.by_member), outcome.members.count
-    size = wording(f"{_counted(members, 'member')}, {_counted(rows, 'row')}: ", f"Элементов: {members}, строк: {rows}; ")
-    return size + ", ".join(wording(*_COUNTED[verdict]).format(counts[verdict]) for verdict in WORST_FIRST if counts[verdict])
+    size = wording(
+        f"{_counted(members, 'member')}, {_counted(rows, 'row')}: ", f"Элементов: {members}, строк: {rows}; "
+    )
+    return size + ", ".join(
+        wording(*_COUNTED[verdict]).format(counts[verdict]) for verdict in WORST_FIRST if counts[verdict]
+    )
 
 
 def _counted(number: int, noun: str) -> str:
@@ -53,28 +57,55 @@ def _counted(number: int, noun: str) -> str:
 def members_at(outcome: Outcome, rows: Indexes) -> Text:
     indexes = np.unique(outcome.members.member_of[rows])
     named = joined(outcome.members.ids[index] for index in indexes[:12])
-    return phrase("{few} and {more} more", "{few} и ещё {more}").format(few=named, more=len(indexes) - 12) if len(indexes) > 12 else named
+    return (
+        phrase("{few} and {more} more", "{few} и ещё {more}").format(few=named, more=len(indexes) - 12)
+        if len(indexes) > 12
+        else named
+    )
 
 
 def warnings(outcome: Outcome) -> list[Text]:
     book, found = outcome.book, []
     for name, node in book.overrides.items():
-        shown = phrase(*(m.plain(Wording(lang, book).value(Value(node.value, node.type), 10)) for lang in ("en", "ru")))
-        text = phrase("OVERRIDE: {name} is forced to {value}, not computed", "ЗАМЕНА: {name} принято равным {value}, а не вычислено")
+        shown = phrase(
+            *(m.plain(Wording(lang, book).value(Value(node.value, node.type), 10)) for lang in ("en", "ru"))
+        )
+        text = phrase(
+            "OVERRIDE: {name} is forced to {value}, not computed",
+            "ЗАМЕНА: {name} принято равным {value}, а не вычислено",
+        )
         found.append(text.format(name=name, value=shown))
-        if twins := [other for other in book.values if other.rpartition(".")[2] == node.name and other not in book.overrides]:
-            text = phrase("{override}. Still computed: {twins}", "{override}. По-прежнему вычисляются: {twins}")
+        if twins := [
+            other
+            for other in book.values
+            if other.rpartition(".")[2] == node.name and other not in book.overrides
+        ]:
+            text = phrase(
+                "{override}. Still computed: {twins}", "{override}. По-прежнему вычисляются: {twins}"
+            )
             found[-1] = text.format(override=found[-1], twins=first_few(twins))
     found += outcome.members.warnings
     if (outcome.verdicts == Verdict.UNDETERMINED).any():
         has = outcome.members.columns.keys()
-        absent = [name for name, instead in demands(book).required.items() if name not in has and not (instead and has >= set(instead))]
+        absent = [
+            name
+            for name, instead in demands(book).required.items()
+            if name not in has and not (instead and has >= set(instead))
+        ]
         if absent:
-            text = phrase("the data do not give {names}; see `rulekit list {module}`", "в данных нет {names}; см. `rulekit list {module}`")
+            text = phrase(
+                "the data do not give {names}; see `rulekit list {module}`",
+                "в данных нет {names}; см. `rulekit list {module}`",
+            )
             found.append(text.format(names=", ".join(absent), module=book.name))
     if outcome.verdicts.min() == Verdict.NOT_APPLICABLE:
-        if unchecked := [member.id for member in outcome.by_member if member.verdict == Verdict.NOT_APPLICABLE]:
-            text = phrase("no check applies to {names}, which is not a pass", "к {names} не применима ни одна проверка; это не означает, что требования выполнены")
+        if unchecked := [
+            member.id for member in outcome.by_member if member.verdict == Verdict.NOT_APPLICABLE
+        ]:
+            text = phrase(
+                "no check applies to {names}, which is not a pass",
+                "к {names} не применима ни одна проверка; это не означает, что требования выполнены",
+            )
             found.append(text.format(names=first_few(unchecked)))
     return found
 
@@ -82,7 +113,9 @@ def warnings(outcome: Outcome) -> list[Text]:
 def cautions(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     book = outcome.book
     lines = [wording.say(warning) for warning in warnings(outcome)]
-    lines += [wording("With ", "С модулем ") + f"{name}: {wording.say(title)}" for name, title in book.added.items()]
+    lines += [
+        wording("With ", "С модулем ") + f"{name}: {wording.say(title)}" for name, title in book.added.items()
+    ]
     replaced = (
         wording("{} replaces {}", "{} заменяет {}").format(wording.citation(variant.citation), node.name)
         for node in book.nodes
@@ -102,10 +135,17 @@ def causes(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     for code in codes[np.argsort(-counts, kind="stable")].tolist():
         stopped = rows[outcome.causes[rows] == code]
         size = wording(f"{_counted(len(stopped), 'row')}, in ", f"Строк: {len(stopped)}, в элементах ")
-        item: list[Line] = [[wording.say(known.general(code))], [size + wording.say(members_at(outcome, stopped))]]
-        firsts = stopped[np.sort(np.unique(outcome.members.member_of[stopped], return_index=True)[1])][:_PLACES_SHOWN]
+        item: list[Line] = [
+            [wording.say(known.general(code))],
+            [size + wording.say(members_at(outcome, stopped))],
+        ]
+        firsts = stopped[np.sort(np.unique(outcome.members.member_of[stopped], return_index=True)[1])][
+            :_PLACES_SHOWN
+        ]
         for row in firsts.tolist():
-            item.append([wording.say(known.particular(code, outcome.members, row) or outcome.members.place(row))])
+            item.append(
+                [wording.say(known.particular(code, outcome.members, row) or outcome.members.place(row))]
+            )
         items.append(item)
     if items:
         yield Heading(2, [wording("Undetermined, by cause", "Не определено, по причинам")])
@@ -115,13 +155,27 @@ def causes(outcome: Outcome, wording: Wording) -> Iterator[Block]:
 def advice(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     items = []
     for check in (check for check in outcome.checks.values() if check.advice):
-        for verdict, words in ((Verdict.FAIL, ""), (Verdict.UNDETERMINED, wording("undetermined for ", "не определено для "))):
-            rows = np.flatnonzero((check.verdicts == verdict) & ((outcome.verdicts != Verdict.UNDETERMINED) | (verdict == Verdict.FAIL)))
+        for verdict, words in (
+            (Verdict.FAIL, ""),
+            (Verdict.UNDETERMINED, wording("undetermined for ", "не определено для ")),
+        ):
+            rows = np.flatnonzero(
+                (check.verdicts == verdict)
+                & ((outcome.verdicts != Verdict.UNDETERMINED) | (verdict == Verdict.FAIL))
+            )
             if len(rows):
                 title = f"{wording.say(check.node.text)} ({check.name}, {outcome.clause(check, rows[0])})"
                 items.append([[title], [words + wording.say(members_at(outcome, rows))]])
     if items:
-        yield Heading(2, [wording("Advice not followed (it changes no verdict)", "Не учтены рекомендации (на результат не влияют)")])
+        yield Heading(
+            2,
+            [
+                wording(
+                    "Advice not followed (it changes no verdict)",
+                    "Не учтены рекомендации (на результат не влияют)",
+                )
+            ],
+        )
         yield Bullets(items)
 
 

@@ -30,7 +30,9 @@ def _line(line: Line) -> Markup:
 
 @cache
 def _templates() -> jinja2.Environment:
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters |= {"line": _line, "inline": _inline, "kind": lambda block: type(block).__name__}
     return environment
 

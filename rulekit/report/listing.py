@@ -28,11 +28,21 @@ def listing(book: Book, lang: str) -> Document:
             blocks += [Heading(2, [title]), Bullets(items)]
     if book.checks:
         blocks += [Heading(2, [wording("Checks", "Проверки")]), Bullets(list(_checks(book, wording)))]
-    values = [cells(_with_unit(name, node), wording.say(node.text)) for name, node in book.values.items() if "." not in name]
+    values = [
+        cells(_with_unit(name, node), wording.say(node.text))
+        for name, node in book.values.items()
+        if "." not in name
+    ]
     if values:
-        blocks += [Heading(2, [wording("Values, for --show and explain", "Величины для --show и explain")]), Table([], values)]
+        blocks += [
+            Heading(2, [wording("Values, for --show and explain", "Величины для --show и explain")]),
+            Table([], values),
+        ]
     if book.omissions:
-        blocks += [Heading(2, [wording("Not checked", "Не проверяется")]), Paragraph(["; ".join(map(wording.say, book.omissions))])]
+        blocks += [
+            Heading(2, [wording("Not checked", "Не проверяется")]),
+            Paragraph(["; ".join(map(wording.say, book.omissions))]),
+        ]
     return Document(book.name, lang, blocks)
 
 
@@ -46,7 +56,9 @@ def accepted(declared: DeclaredInput, wording: Wording) -> str:
         return wording("yes or no", "да или нет")
     if declared.choices:
         return wording("one of: ", "варианты: ") + ", ".join(declared.choices)
-    fields = ", ".join(f"{field.name} [{field.unit}]" if field.unit.powers else field.name for field in declared.fields)
+    fields = ", ".join(
+        f"{field.name} [{field.unit}]" if field.unit.powers else field.name for field in declared.fields
+    )
     return wording("a list of records: ", "список записей: ") + fields if fields else ""
 
 
@@ -58,8 +70,14 @@ def _input(node: g.InputNode, instead: list[str] | None, wording: Wording) -> It
     if instead:
         yield [wording("or give ", "или задайте ") + ", ".join(instead)]
     elif node.default:
-        condition = wording(", if ", ", если ") + source_text(node.default_if.formula.expression) if node.default_if else ""
-        yield [wording("default: ", "по умолчанию: ") + source_text(node.default.formula.expression) + condition]
+        condition = (
+            wording(", if ", ", если ") + source_text(node.default_if.formula.expression)
+            if node.default_if
+            else ""
+        )
+        yield [
+            wording("default: ", "по умолчанию: ") + source_text(node.default.formula.expression) + condition
+        ]
     for text, limit in node.limits:
         yield [wording.say(text) or source_text(limit.expression)]
 
@@ -86,7 +104,9 @@ def catalogue(modules: Mapping[str, Module], lang: str) -> Document:
     ]
     groups: list[list[list[Line]]] = [[] for _ in titles]
     for name, module in modules.items():
-        groups[1 if module.replacements else 0 if module.omits else 2].append(cells(name, module.title.say(lang)))
+        groups[1 if module.replacements else 0 if module.omits else 2].append(
+            cells(name, module.title.say(lang))
+        )
     blocks: list[Block] = []
     for title, rows in zip(titles, groups, strict=True):
         blocks += [Heading(2, [title.say(lang)]), Table([], rows)] if rows else []

@@ -13,7 +13,10 @@ _WIDE, _NARROW = 72, 36
 @lru_cache(maxsize=4096)
 def formula_html(math: Math) -> str:
     """One <math> never wraps, so a formula is several, with a chance to break between them."""
-    wide, narrow = ("<wbr>".join(f"<math>{_tags(piece)}</math>" for piece in pieces(math, most)) for most in (_WIDE, _NARROW))
+    wide, narrow = (
+        "<wbr>".join(f"<math>{_tags(piece)}</math>" for piece in pieces(math, most))
+        for most in (_WIDE, _NARROW)
+    )
     if narrow.count("<mfrac>") == wide.count("<mfrac>") and "<mtext>(" not in narrow:
         return narrow
     return f'<span class="wide">{wide}</span><span class="narrow">{narrow}</span>'
@@ -57,7 +60,9 @@ def _tags(math: Math) -> str:
 
 def _symbol(symbol: Symbol) -> str:
     base = f"<mi>{escape(symbol.base)}</mi>"
-    below = _text(symbol.subscript) if symbol.subscript else ""
-    above = _text("′" * symbol.primes + symbol.superscript) if symbol.primes or symbol.superscript else ""
+    if symbol.primes:
+        # The font's prime is already raised.
+        base = f"<mrow>{base}{_text('′' * symbol.primes)}</mrow>"
+    below, above = (_text(script) if script else "" for script in (symbol.subscript, symbol.superscript))
     tag = "m" + "sub" * bool(below) + "sup" * bool(above)
     return f"<{tag}>{base}{below}{above}</{tag}>" if below or above else base

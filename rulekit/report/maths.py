@@ -74,9 +74,7 @@ class Fenced:
 
 Math: TypeAlias = Symbol | Number | Word | Sign | Row | Fraction | Power | Root | Fenced
 
-_GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
-)
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
 _LETTERS = {"eps": "ε"}
 for _name in _GREEK.split():
     _spelt = _name.upper().replace("LAMBDA", "LAMDA")
@@ -98,7 +96,9 @@ def symbol(name: str) -> Symbol:
     if first == "Delta" and rest and (rest[0] in _LETTERS or len(rest[0]) == 1):
         second = rest.pop(0)
         base += _LETTERS.get(second, second)
-    elif (numbered := re.fullmatch(r"(\D+)(\d+)", first)) and len(_LETTERS.get(numbered[1], numbered[1])) == 1:
+    elif (numbered := re.fullmatch(r"(\D+)(\d+)", first)) and len(
+        _LETTERS.get(numbered[1], numbered[1])
+    ) == 1:
         base, rest = _LETTERS.get(numbered[1], numbered[1]), [numbered[2], *rest]
     if not 0 < len(base) <= 2 or not all(rest):
         return Symbol(own, superscript=copy, name=name)

@@ -24,7 +24,10 @@ def as_dict(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str, An
             "verdict": _NAMES[verdict],
             "reason": _row_reason(outcome, row, lang),
             "checks": dict(zip(outcome.checks, next(checks, ()), strict=True)),
-            "values": {one.name: {"value": column[row], "unit": str(one.unit)} for one, column in zip(shown, figures, strict=True)},
+            "values": {
+                one.name: {"value": column[row], "unit": str(one.unit)}
+                for one, column in zip(shown, figures, strict=True)
+            },
         }
         for row, verdict in enumerate(outcome.verdicts.tolist())
     ]
@@ -42,7 +45,9 @@ def as_dict(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str, An
 
 
 def _row_reason(outcome: Outcome, row: int, lang: str) -> str | None:
-    reason = outcome.reason(outcome.causes[row], row) if outcome.verdicts[row] == Verdict.UNDETERMINED else None
+    reason = (
+        outcome.reason(outcome.causes[row], row) if outcome.verdicts[row] == Verdict.UNDETERMINED else None
+    )
     return reason.say(lang) if reason else None
 
 
@@ -64,7 +69,9 @@ def member_entries(outcome: Outcome, lang: str) -> list[dict[str, Any]]:
 def _check_entries(outcome: Outcome, check: CheckOutcome, lang: str) -> Iterator[dict[str, Any]]:
     clauses: dict[int, str] = {}
     columns = (check.verdicts, check.utilisations, check.causes, check.variants)
-    for row, (verdict, utilisation, cause, variant) in enumerate(zip(*(one.tolist() for one in columns), strict=True)):
+    for row, (verdict, utilisation, cause, variant) in enumerate(
+        zip(*(one.tolist() for one in columns), strict=True)
+    ):
         if variant not in clauses:
             clauses[variant] = outcome.clause(check, row)
         reason = outcome.reason(cause, row)
@@ -87,14 +94,20 @@ def row_columns(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str
         "verdict": [_NAMES[verdict] for verdict in outcome.verdicts.tolist()],
         "utilisation": [check.utilisation(row) if check else None for row, check in enumerate(governing)],
         "governing_check": [check.name if check else None for check in governing],
-        "governing_clause": [outcome.clause(check, row) if check else None for row, check in enumerate(governing)],
+        "governing_clause": [
+            outcome.clause(check, row) if check else None for row, check in enumerate(governing)
+        ],
         "reason": [_row_reason(outcome, row, lang) for row in rows],
     }
     if outcome.book.overrides:
         columns["overrides"] = [", ".join(outcome.book.overrides)] * members.count
     for name, check in outcome.checks.items():
         columns[f"{name} verdict"] = [_NAMES[verdict] for verdict in check.verdicts.tolist()]
-        columns[f"{name} utilisation"] = [None if value != value else value for value in check.utilisations.tolist()]
+        columns[f"{name} utilisation"] = [
+            None if value != value else value for value in check.utilisations.tolist()
+        ]
     for one in shown:
-        columns[f"{one.name} [{one.unit or '-'}]"] = [str(list(x)) if isinstance(x, tuple) else x for x in one.figures()]
+        columns[f"{one.name} [{one.unit or '-'}]"] = [
+            str(list(x)) if isinstance(x, tuple) else x for x in one.figures()
+        ]
     return columns

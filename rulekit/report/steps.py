@@ -40,16 +40,22 @@ class Steps:
     trace: Trace
     wording: Wording
     cited: Cited
+    # A clause's condition is said once in each part, not under every value of the clause.
+    _said: set[tuple[object, m.Math]] = field(default_factory=set)
 
     def of(self, node: g.Node) -> Step | None:
         """None for a node that has nothing of its own to show."""
         match node:
             case g.InputNode(supplied=g.FormulaNode() as binding):
                 return self._binding(node, binding.formula)
-            case g.InputNode(supplied=None, default=g.FormulaNode() as default) if not self.trace.is_given(node):
+            case g.InputNode(supplied=None, default=g.FormulaNode() as default) if not self.trace.is_given(
+                node
+            ):
                 return self._default(node, default)
             case g.OverrideNode():
-                words = self.wording("overridden by the user, not computed", "задано пользователем вместо расчёта")
+                words = self.wording(
+                    "overridden by the user, not computed", "задано пользователем вместо расчёта"
+                )
                 return Step(self._title(node), [words], [chain(m.symbol(node.name), self._shown(node))])
             case g.MethodNode():
                 return self._method(node)
@@ -71,20 +77,38 @@ class Steps:
         return [[self.wording("Since ", "Так как "), *line[1:]]] if line else []
 
     def _facts(self, conditions: Iterable[g.FormulaNode]) -> list[m.Math]:
-        return [fact for one in conditions for fact in self._workings(one.formula).facts(one.formula.expression)]
+        return [
+            fact for one in conditions for fact in self._workings(one.formula).facts(one.formula.expression)
+        ]
+
+    def _guard_facts(self, guards: Iterable[g.FormulaNode]) -> list[m.Math]:
+        facts = [(guard.titles, fact) for guard in guards for fact in self._facts([guard])]
+        fresh = [fact for titles, fact in facts if (titles, fact) not in self._said]
+        self._said.update(facts)
+        return fresh
 
     def _cause(self, value: Value) -> list[Line]:
         reason = self.trace.reason(value)
-        return [[self.wording("Undetermined: ", "Не определено: ") + self.wording.say(reason)]] if reason else []
+        return (
+            [[self.wording("Undetermined: ", "Не определено: ") + self.wording.say(reason)]] if reason else []
+        )
 
     def _formula(
         self, node: g.Node, name: m.Math, formula: g.Formula, guards: Iterable[g.FormulaNode] = ()
     ) -> tuple[list[m.Math], list[Line]]:
-        workings, expression = self._workings(formula), self.trace.taken(formula, formula.expression).expression
+        workings, expression = (
+            self._workings(formula),
+            self.trace.taken(formula, formula.expression).expression,
+        )
         conditions = workings.nested_conditions(formula.expression)
-        remarks = self._since([*self._facts(guards), *(fact for one in conditions for fact in workings.facts(one))])
+        remarks = self._since(
+            [*self._guard_facts(guards), *(fact for one in conditions for fact in workings.facts(one))]
+        )
         if node.type.parts:
-            shown = [chain(m.symbol(f"{node.name}.{part}"), self.wording.value(self.trace.of_node(node, part))) for part in node.type.parts]
+            shown = [
+                chain(m.symbol(f"{node.name}.{part}"), self.wording.value(self.trace.of_node(node, part)))
+                for part in node.type.parts
+            ]
             return [chain(name, workings.symbols(formula.expression)), *shown], remarks
         result = self.trace.of_node(node)
         if expression is None:
@@ -97,25 +121,43 @@ class Steps:
         return [chain(name, *links)], [*remarks, *self._cause(result)]
 
     def _binding(self, node: g.InputNode, formula: g.Formula) -> Step | None:
-        outer = [link.node for link in formula.links.values() if link.node.name == node.name and not link.part]
-        if not node.type.parts and any(self.trace.of_node(one).figure == self.trace.of_node(node).figure for one in outer):
+        outer = [
+            link.node for link in formula.links.values() if link.node.name == node.name and not link.part
+        ]
+        if not node.type.parts and any(
+            self.trace.of_node(one).figure == self.trace.of_node(node).figure for one in outer
+        ):
             return None
         formulas, remarks = self._formula(node, m.Word(""), formula)
         # Not an equation: the right side is in the outer module's names.
         first = formulas[0].items[2:] if isinstance(formulas[0], m.Row) else ()
         formulas[0] = m.row(m.symbol(node.name), m.Sign(":="), *first)
-        return Step(self._title(node), [self.wording("taken for this part", "принято в этой части")], formulas, remarks)
+        return Step(
+            self._title(node),
+            [self.wording("taken for this part", "принято в этой части")],
+            formulas,
+            remarks,
+        )
 
     def _default(self, node: g.InputNode, default: g.FormulaNode) -> Step:
         conditions = [node.default_if] if node.default_if else []
         if self.trace.holds(conditions):
             formulas, remarks = self._formula(node, m.symbol(node.name), default.formula, conditions)
         else:
-            formulas, remarks = [chain(m.symbol(node.name), self._shown(node))], self._cause(self.trace.of_node(node))
-        return Step(self._title(node), self.cited.line(self.wording, node.citation, node.eq), formulas, remarks)
+            formulas, remarks = (
+                [chain(m.symbol(node.name), self._shown(node))],
+                self._cause(self.trace.of_node(node)),
+            )
+        return Step(
+            self._title(node), self.cited.line(self.wording, node.citation, node.eq), formulas, remarks
+        )
 
     def _method(self, node: g.MethodNode) -> Step:
-        given = [chain(m.symbol(name), self._shown(one)) for name, one in node.arguments.items() if not one.type.parts]
+        given = [
+            chain(m.symbol(name), self._shown(one))
+            for name, one in node.arguments.items()
+            if not one.type.parts
+        ]
         values = {name: self.trace.of_node(node, name) for name in node.type.parts}
         results = [chain(m.symbol(name), self.wording.value(value)) for name, value in values.items()]
         arguments: list[Inline] = [part for one in given for part in ("; ", one)]
@@ -132,25 +174,65 @@ class Steps:
                 eq = self.trace.taken(formula, formula.expression, eq).eq
                 applied = m.row(name, m.Fenced(self._arguments(node, variant))) if node.arguments else name
                 formulas, remarks = self._formula(node, applied, formula, variant.guards)
+                if table := self.only_read_by(node):
+                    read = self._value(table)
+                    own = self._citation(node, variant, eq)
+                    again = f"{self.wording.say(variant.citation.document)}, " if variant.citation else ""
+                    more = [
+                        part.removeprefix(again) if isinstance(part, str) else part for part in read.citation
+                    ]
+                    citation = own if own == read.citation else [*own, "; ", *more]
+                    return Step(
+                        self._title(node, variant),
+                        citation,
+                        [chain(applied, *read.formulas)],
+                        [*remarks, *read.remarks],
+                    )
             case g.Lookup() as lookup:
                 formulas, remarks = self._lookup(node, variant, lookup)
             case g.Equation() as equation:
                 formulas, remarks = self._equation(node, variant, equation)
         return Step(self._title(node, variant), self._citation(node, variant, eq), formulas, remarks)
 
+    def only_read_by(self, node: g.Node) -> g.ValueNode | None:
+        """The reading of a table that is all of this value's formula. The two are one step."""
+        variant = self.trace.variant(node) if isinstance(node, g.ValueNode) else None
+        if variant is None or not isinstance(formula := variant.body, g.Formula):
+            return None
+        link = formula.links.get(id(self.trace.taken(formula, formula.expression).expression))
+        if (
+            link
+            and isinstance(link.node, g.ValueNode)
+            and link.node.arguments
+            and self.trace.of_node(node).figure is not None
+        ):
+            return link.node if isinstance(link.node.variants[0].body, g.Lookup) else None
+        return None
+
     def _citation(self, node: g.Node, variant: g.Variant, eq: str | None) -> Line:
         line = self.cited.line(self.wording, variant.citation, eq)
         if isinstance(node, g.ValueNode) and node.earlier and variant in node.variants:
             original = self.trace.variant(node.earlier) or node.earlier.variants[0]
-            return [*line, self.wording(", in place of ", " взамен ") + self.wording.citation(original.citation)]
+            return [
+                *line,
+                self.wording(", in place of ", " взамен ") + self.wording.citation(original.citation),
+            ]
         return line
 
     def _without_value(self, node: g.Node, variant: g.Variant | None) -> Step:
         variants = [variant] if variant else list(g.variants_of(node))
-        conditions = [one for _, one in variant.requirements] if variant else [one for each in variants for one in each.guards]
+        conditions = (
+            [one for _, one in variant.requirements]
+            if variant
+            else [one for each in variants for one in each.guards]
+        )
         part = next(iter(node.type.parts), None)
         remarks = [*self._since(self._facts(conditions)), *self._cause(self.trace.of_node(node, part))]
-        citation = self._citation(node, variant, None) if variant else ["; ".join(dict.fromkeys(self.wording.citation(one.citation) for one in variants))]
+        citation = (
+            self._citation(node, variant, None)
+            if variant
+            else ["; ".join(dict.fromkeys(self.wording.citation(one.citation) for one in variants))]
+        )
         return Step(self._title(node, variant), citation, [chain(m.symbol(node.name), m.Word("?"))], remarks)
 
     def _arguments(self, node: g.ValueNode, variant: g.Variant) -> m.Math:
@@ -161,38 +243,79 @@ class Steps:
             names = [parameter.head.name for parameter in variant.statement.parameters]
         parts: list[m.Math] = []
         for name, argument in zip(names, node.arguments, strict=True):
-            links = self._workings(argument.formula).worked(argument.formula.expression, self.trace.of_node(argument))
-            parts += [self.wording.comma, chain(*([] if isinstance(variant.body, g.Lookup) else [m.symbol(name)]), *links)]
+            links = self._workings(argument.formula).worked(
+                argument.formula.expression, self.trace.of_node(argument)
+            )
+            parts += [
+                self.wording.comma,
+                chain(*([] if isinstance(variant.body, g.Lookup) else [m.symbol(name)]), *links),
+            ]
         return m.row(*parts[1:])
 
-    def _lookup(self, node: g.ValueNode, variant: g.Variant, lookup: g.Lookup) -> tuple[list[m.Math], list[Line]]:
+    def _lookup(
+        self, node: g.ValueNode, variant: g.Variant, lookup: g.Lookup
+    ) -> tuple[list[m.Math], list[Line]]:
         value, lang = self.trace.of_node(node), self.wording.lang
-        applied = m.row(m.symbol(node.name), m.Fenced(self._arguments(node, variant)))
-        read = m.row(applied, m.Word("."), m.symbol(lookup.column)) if lookup.column else applied
+        read = m.row(m.symbol(lookup.column or node.name), m.Fenced(self._arguments(node, variant)))
         remarks = [*self._since(self._facts(variant.guards)), *self._cause(value)]
         if isinstance(value.figure, float | str):
             places = []
-            for axis, at in zip(lookup.table.axes, self.trace.positions(lookup), strict=True):
+            for axis, at, key in zip(
+                lookup.table.axes, self.trace.positions(lookup), lookup.keys, strict=True
+            ):
                 unit = f" {unit_text(axis.type.shown_in, lang)}".rstrip() if axis.bands else ""
                 below, above = (axis.labels[int(index)] for index in (at.below, at.above))
                 if axis.bands and below != above:
                     words = self.wording("interpolated between {} and {}", "по интерполяции между {} и {}")
                     places.append(words.format(localised(below, lang), localised(above, lang) + unit))
-                elif axis.bands:
-                    places.append(self.wording("read at {}", "по графе {}").format("…".join(localised(end, lang) for end in below.split("..")) + unit))
+                elif (
+                    axis.bands
+                    and not axis.bands[int(at.below)].low
+                    == axis.bands[int(at.below)].high
+                    == self.trace.of_node(key).figure
+                ):
+                    places.append(
+                        self.wording("read at {}", "по графе {}").format(
+                            "…".join(localised(end, lang) for end in below.split("..")) + unit
+                        )
+                    )
             remarks += [[self.wording("Table ", "Таблица ") + "; ".join(places)]] if places else []
         return [chain(read, self.wording.value(value))], remarks
 
-    def _equation(self, node: g.ValueNode, variant: g.Variant, equation: g.Equation) -> tuple[list[m.Math], list[Line]]:
+    def _equation(
+        self, node: g.ValueNode, variant: g.Variant, equation: g.Equation
+    ) -> tuple[list[m.Math], list[Line]]:
         value = self.trace.of_node(node)
-        low, high = (chain(*self._workings(end).worked(end.expression, self.trace.of(end, end.expression))) for end in (equation.low, equation.high))
+        low, high = (
+            chain(*self._workings(end).worked(end.expression, self.trace.of(end, end.expression)))
+            for end in (equation.low, equation.high)
+        )
         sides = (equation.left, equation.right)
-        remarks: list[Line] = [[self.wording("Solved between ", "Корень найден между "), low, self.wording(" and ", " и "), high]]
+        remarks: list[Line] = [
+            [self.wording("Solved between ", "Корень найден между "), low, self.wording(" and ", " и "), high]
+        ]
         if value.figure is not None and equation.unknown is node:
-            for side, words in zip(sides, (("Left side: ", "Левая часть: "), ("Right side: ", "Правая часть: ")), strict=True):
-                remarks.append([self.wording(*words), chain(*self._workings(side).worked(side.expression, self.trace.of(side, side.expression))[1:])])
+            for side, words in zip(
+                sides, (("Left side: ", "Левая часть: "), ("Right side: ", "Правая часть: ")), strict=True
+            ):
+                remarks.append(
+                    [
+                        self.wording(*words),
+                        chain(
+                            *self._workings(side).worked(
+                                side.expression, self.trace.of(side, side.expression)
+                            )[1:]
+                        ),
+                    ]
+                )
         stated = [Typesetter(side, self.wording).math(side.expression, 1) for side in sides]
-        solved = m.row(stated[0], m.Sign("="), stated[1], m.Sign("⇒"), chain(m.symbol(node.name), self.wording.value(value)))
+        solved = m.row(
+            stated[0],
+            m.Sign("="),
+            stated[1],
+            m.Sign("⇒"),
+            chain(m.symbol(node.name), self.wording.value(value)),
+        )
         return [solved], [*self._since(self._facts(variant.guards)), *remarks, *self._cause(value)]
 
     def of_check(self, check: CheckOutcome) -> Step:
@@ -200,21 +323,38 @@ class Steps:
         variant, verdict = self.trace.variant(check.node), check.verdicts[row]
         conclusion: list[Inline] = [self.wording.verdict(verdict, check.advice)]
         if (utilisation := check.utilisation(row)) is not None:
-            conclusion.append(self.wording(" at utilisation ", ", коэффициент использования ") + self.wording.utilisation(utilisation))
+            conclusion.append(
+                self.wording(" at utilisation ", ", коэффициент использования ")
+                + self.wording.utilisation(utilisation)
+            )
         if variant is None or not self.trace.holds(condition for _, condition in variant.requirements):
             step = self._without_value(node, variant)
             if isinstance(node, g.GateNode):
-                step = replace(step, remarks=[*self._since(self._facts(one for way in node.ways for one in way.conditions)), *self._cause(self.trace.of_node(node))])
+                step = replace(
+                    step,
+                    remarks=[
+                        *self._since(self._facts(one for way in node.ways for one in way.conditions)),
+                        *self._cause(self.trace.of_node(node)),
+                    ],
+                )
             remarks = step.remarks[:1] if verdict == Verdict.NOT_APPLICABLE else step.remarks
             return replace(step, formulas=[], remarks=remarks, conclusion=conclusion)
         formula = variant.body
         assert isinstance(formula, g.Formula)
         workings, taken = self._workings(formula), self.trace.taken(formula, formula.expression, variant.eq)
-        why = [*self._facts(variant.guards), *(fact for one in workings.nested_conditions(formula.expression) for fact in workings.facts(one))]
+        why = [
+            *self._facts(variant.guards),
+            *(fact for one in workings.nested_conditions(formula.expression) for fact in workings.facts(one)),
+        ]
         demand: ex.Expression = taken.expression or formula.expression
-        formulas = [Typesetter(formula, self.wording, self.trace).math(demand), *(workings.facts(demand, True) if taken.expression else ())]
+        formulas = [
+            Typesetter(formula, self.wording, self.trace).math(demand),
+            *(workings.facts(demand, True) if taken.expression else ()),
+        ]
         remarks = [*self._since(why), *self._cause(self.trace.of_node(node))]
-        return Step(self._title(node, variant), self._citation(node, variant, taken.eq), formulas, remarks, conclusion)
+        return Step(
+            self._title(node, variant), self._citation(node, variant, taken.eq), formulas, remarks, conclusion
+        )
 
     def in_brief(self, check: CheckOutcome) -> list[m.Math]:
         """The figures that made a check fail."""

@@ -35,7 +35,12 @@ def summary(outcome: Outcome, lang: str, shown: Sequence[Shown] = ()) -> Documen
         *findings.cautions(outcome, wording),
         *_failures(outcome, wording, groups[Verdict.FAIL]),
         *findings.causes(outcome, wording),
-        *_members(outcome, wording, wording("Undetermined members", "Элементы без результата"), groups[Verdict.UNDETERMINED]),
+        *_members(
+            outcome,
+            wording,
+            wording("Undetermined members", "Элементы без результата"),
+            groups[Verdict.UNDETERMINED],
+        ),
         *_members(outcome, wording, wording("Passing", "Проходят"), groups[Verdict.PASS]),
         *findings.advice(outcome, wording),
         *_values(outcome, wording, shown),
@@ -43,16 +48,30 @@ def summary(outcome: Outcome, lang: str, shown: Sequence[Shown] = ()) -> Documen
         *findings.limits(outcome, wording),
     ]
     # On a terminal the top has scrolled away by now.
-    verdict = outcome.verdict if outcome.verdict != Verdict.PASS or not groups[Verdict.NOT_APPLICABLE] else Verdict.NOT_APPLICABLE
-    worst = f" ({wording.say(first_few(member.id for member in groups[verdict]))})" if verdict != Verdict.PASS else ""
+    verdict = (
+        outcome.verdict
+        if outcome.verdict != Verdict.PASS or not groups[Verdict.NOT_APPLICABLE]
+        else Verdict.NOT_APPLICABLE
+    )
+    worst = (
+        f" ({wording.say(first_few(member.id for member in groups[verdict]))})"
+        if verdict != Verdict.PASS
+        else ""
+    )
     forced = wording(" WITH OVERRIDES", " С ЗАМЕНОЙ ЗНАЧЕНИЙ") if book.overrides else ""
-    closing = [wording("Verdict: ", "Итог: "), wording.verdict(verdict), f"{worst}{forced}. {findings.tally(outcome, wording)}"]
+    closing = [
+        wording("Verdict: ", "Итог: "),
+        wording.verdict(verdict),
+        f"{worst}{forced}. {findings.tally(outcome, wording)}",
+    ]
     return Document(wording.say(book.title), lang, [*blocks, Paragraph(closing)])
 
 
 def _more(wording: Wording, count: int) -> Iterator[Block]:
     if count > MOST_LISTED:
-        words = wording("{} more are not listed; --out writes them all.", "Ещё {} не показаны; полный список даёт --out.")
+        words = wording(
+            "{} more are not listed; --out writes them all.", "Ещё {} не показаны; полный список даёт --out."
+        )
         yield Paragraph([words.format(count - MOST_LISTED)], is_aside=True)
 
 
@@ -61,15 +80,28 @@ def _failures(outcome: Outcome, wording: Wording, members: list[MemberOutcome]) 
         return
     listed, items = members[:MOST_LISTED], []
     member_of = outcome.members.member_of
-    failing = {check.name: set(member_of[check.verdicts == Verdict.FAIL].tolist()) for check in outcome.deciding}
+    failing = {
+        check.name: set(member_of[check.verdicts == Verdict.FAIL].tolist()) for check in outcome.deciding
+    }
     for member, trace in zip(listed, traces(outcome, [member.row for member in listed]), strict=True):
         assert member.check is not None
         case = findings.case_name(outcome, member.row, wording)
         where = wording(", case {}", ", сочетание {}").format(case) if case != "—" else ""
-        ratio = "" if member.utilisation is None else wording(", utilisation ", ", использование ") + wording.utilisation(member.utilisation)
+        ratio = (
+            ""
+            if member.utilisation is None
+            else wording(", utilisation ", ", использование ") + wording.utilisation(member.utilisation)
+        )
         facts = "; ".join(map(m.plain, Steps(trace, wording, Cited()).in_brief(member.check)))
-        item: list[Line] = [[f"{member.id}{where}: {member.check.name} ({outcome.clause(member.check, member.row)}){ratio}"], [facts]]
-        if others := [name for name, failed in failing.items() if member_of[member.row] in failed and name != member.check.name]:
+        item: list[Line] = [
+            [f"{member.id}{where}: {member.check.name} ({outcome.clause(member.check, member.row)}){ratio}"],
+            [facts],
+        ]
+        if others := [
+            name
+            for name, failed in failing.items()
+            if member_of[member.row] in failed and name != member.check.name
+        ]:
             item.append([wording("Also fails: ", "Не выполнено также: ") + ", ".join(others)])
         items.append(item)
     yield Heading(2, [wording("Failing", "Не проходят")])
@@ -84,13 +116,21 @@ def _members(outcome: Outcome, wording: Wording, title: str, members: list[Membe
     if not outcome.deciding:
         yield Paragraph([", ".join(member.id for member in members[:MOST_LISTED])])
     else:
-        header = [("Member", "Элемент"), ("Case", "Сочетание"), ("Governing check", "Проверка"), ("Clause", "Пункт"), ("Util.", "Исп.")]
+        header = [
+            ("Member", "Элемент"),
+            ("Case", "Сочетание"),
+            ("Governing check", "Проверка"),
+            ("Clause", "Пункт"),
+            ("Util.", "Исп."),
+        ]
         rows = [
             cells(
                 member.id,
                 findings.case_name(outcome, member.row, wording),
                 member.check.name if member.check else "—",
-                outcome.clause(member.check, member.row) if member.check and outcome.variant(member.check, member.row) else "—",
+                outcome.clause(member.check, member.row)
+                if member.check and outcome.variant(member.check, member.row)
+                else "—",
                 wording.utilisation(member.utilisation),
             )
             for member in members[:MOST_LISTED]
@@ -103,12 +143,22 @@ def _values(outcome: Outcome, wording: Wording, shown: Sequence[Shown]) -> Itera
     if not shown:
         return
     count = min(outcome.members.count, MOST_LISTED)
-    names = [f"{one.name} [{unit_text(one.unit, wording.lang)}]" if one.unit.powers else one.name for one in shown]
-    figures = [[m.plain(wording.value(Value(figure, one.plain_type), 5)).replace("?", "—") for figure in one.figures(count)] for one in shown]
+    names = [
+        f"{one.name} [{unit_text(one.unit, wording.lang)}]" if one.unit.powers else one.name for one in shown
+    ]
+    figures = [
+        [
+            m.plain(wording.value(Value(figure, one.plain_type), 5)).replace("?", "—")
+            for figure in one.figures(count)
+        ]
+        for one in shown
+    ]
     labels = [(outcome.members.id_of(row), findings.case_name(outcome, row, wording)) for row in range(count)]
     yield Heading(2, [wording("Values", "Значения")])
     if count == 1:
-        yield Table([], [cells(name, column[0]) for name, column in zip(names, figures, strict=True)], numeric=[1])
+        yield Table(
+            [], [cells(name, column[0]) for name, column in zip(names, figures, strict=True)], numeric=[1]
+        )
         return
     for start in range(0, len(shown), 4):
         header = cells(wording("Member", "Элемент"), wording("Case", "Сочетание"), *names[start : start + 4])
@@ -121,11 +171,23 @@ def _assumptions(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     listed = []
     for name in demands(outcome.book).optional:
         column, default = outcome.members.columns.get(name), outcome.book.inputs[name].default
-        blanks = outcome.members.count if column is None else 0 if column.states is None else int(np.sum(column.states == BLANK))
+        blanks = (
+            outcome.members.count
+            if column is None
+            else 0
+            if column.states is None
+            else int(np.sum(column.states == BLANK))
+        )
         if blanks and default:
             written = source_text(default.formula.expression)
-            rows = wording(" (blank in {} of the rows)", " (пусто в строках: {})").format(blanks) if column else ""
+            rows = (
+                wording(" (blank in {} of the rows)", " (пусто в строках: {})").format(blanks)
+                if column
+                else ""
+            )
             listed.append(f"{name} = {written if len(written) < 30 else '…'}{rows}")
     if listed:
-        yield Heading(2, [wording("Defaults, where needed and not given", "По умолчанию, где нужно и не задано")])
+        yield Heading(
+            2, [wording("Defaults, where needed and not given", "По умолчанию, где нужно и не задано")]
+        )
         yield Paragraph(["; ".join(listed)])

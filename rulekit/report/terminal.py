@@ -9,7 +9,19 @@ from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
 from rulekit.engine.verdicts import Verdict
-from rulekit.report.document import Badge, Block, Bullets, Document, Heading, Inline, Line, Link, Paragraph, Step, Table
+from rulekit.report.document import (
+    Badge,
+    Block,
+    Bullets,
+    Document,
+    Heading,
+    Inline,
+    Line,
+    Link,
+    Paragraph,
+    Step,
+    Table,
+)
 from rulekit.report.maths import plain
 from rulekit.report.wrapping import pieces
 from rulekit.text import printable
@@ -19,24 +31,36 @@ _COLOURS = {Verdict.PASS: "bold green", Verdict.FAIL: "bold red", Verdict.UNDETE
 
 def as_text(document: Document, width: int = 80, colour: bool = False) -> str:
     out = io.StringIO()
-    console = Console(file=out, width=width, force_terminal=colour, color_system="standard" if colour else None, force_jupyter=False)
+    console = Console(
+        file=out,
+        width=width,
+        force_terminal=colour,
+        color_system="standard" if colour else None,
+        force_jupyter=False,
+    )
     for previous, block in zip([None, *document.blocks], document.blocks, strict=False):
-        if previous and not isinstance(previous, Heading):
-            console.print()
-        elif previous and isinstance(block, Heading):
+        if (previous and not isinstance(previous, Heading)) or (previous and isinstance(block, Heading)):
             console.print()
         _print(console, block)
     return "\n".join(line.rstrip() for line in out.getvalue().splitlines())
 
 
 def plain_text(inline: Inline) -> str:
-    return inline if isinstance(inline, str) else inline.text if isinstance(inline, Link | Badge) else plain(inline)
+    return (
+        inline
+        if isinstance(inline, str)
+        else inline.text
+        if isinstance(inline, Link | Badge)
+        else plain(inline)
+    )
 
 
 def _styled(line: Line, style: str = "") -> RichText:
     text = RichText(style=style)
     for inline in line:
-        text.append(printable(plain_text(inline)), _COLOURS.get(inline.verdict) if isinstance(inline, Badge) else None)
+        text.append(
+            printable(plain_text(inline)), _COLOURS.get(inline.verdict) if isinstance(inline, Badge) else None
+        )
     return text
 
 
@@ -55,13 +79,20 @@ def _print(console: Console, block: Block) -> None:
             console.print(_styled(line, "dim" if is_aside else ""))
         case Bullets(items, is_warning):
             for first, *details in items:
-                _hanging(console, _styled(first, "yellow" if is_warning else ""), "! " if is_warning else "- ", "  ")
+                _hanging(
+                    console,
+                    _styled(first, "yellow" if is_warning else ""),
+                    "! " if is_warning else "- ",
+                    "  ",
+                )
                 for detail in details:
                     _hanging(console, _styled(detail), "    ", "    ")
         case Table(header, rows, numeric):
             table = RichTable(box=None, pad_edge=False, show_header=bool(header))
             for position, title in enumerate(header or [[""]] * len(rows[0])):
-                table.add_column(_styled(title), justify="right" if position in numeric else "left", overflow="fold")
+                table.add_column(
+                    _styled(title), justify="right" if position in numeric else "left", overflow="fold"
+                )
             for row in rows:
                 table.add_row(*map(_styled, row))
             console.print(table)
@@ -71,7 +102,9 @@ def _print(console: Console, block: Block) -> None:
 
 def _print_step(console: Console, step: Step) -> None:
     citation = _styled(step.citation, "dim")
-    title = _styled([step.title], "bold") + (RichText("  [") + citation + RichText("]") if citation else RichText())
+    title = _styled([step.title], "bold") + (
+        RichText("  [") + citation + RichText("]") if citation else RichText()
+    )
     _hanging(console, title, "", "  ")
     for formula in step.formulas:
         lines = [""]

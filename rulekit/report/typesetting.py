@@ -33,12 +33,20 @@ class Typesetter:
     def math(self, expression: ex.Expression, at_least: int = 0) -> m.Math:
         if self.trace and isinstance(expression, ex.Cases):
             expression = self.trace.taken(self.formula, expression).expression or expression
-        if self.trace and self.digits and (id(expression) in self.formula.links or id(expression) in self.formula.asked):
+        if (
+            self.trace
+            and self.digits
+            and (id(expression) in self.formula.links or id(expression) in self.formula.asked)
+        ):
             return self._value(self.trace.of(self.formula, expression), expression, at_least)
         laid = self._bare(expression)
         # A fraction's bar is a bracket, except under a power; a sign after a sign needs one.
         level = printer.POWER if isinstance(laid, m.Fraction) else printer.precedence(expression)
-        return m.Fenced(laid) if level < at_least or (isinstance(expression, ex.Minus) and at_least > printer.SUM) else laid
+        return (
+            m.Fenced(laid)
+            if level < at_least or (isinstance(expression, ex.Minus) and at_least > printer.SUM)
+            else laid
+        )
 
     def _value(self, value: Value, expression: ex.Expression, at_least: int) -> m.Math:
         if value.type.parts:
@@ -48,7 +56,9 @@ class Typesetter:
         laid = self.wording.value(value, self.digits or 0)
         if isinstance(laid, m.Number):
             is_compound = bool(laid.unit) or "×" in laid.digits
-            if (laid.digits.startswith("−") and at_least > printer.SUM) or (is_compound and at_least == printer.ATOM):
+            if (laid.digits.startswith("−") and at_least > printer.SUM) or (
+                is_compound and at_least == printer.ATOM
+            ):
                 return m.Fenced(laid)
         return laid
 
@@ -70,15 +80,22 @@ class Typesetter:
             case ex.Arithmetic("^", left, right):
                 return m.Power(self.math(left, printer.ATOM), self.math(right, printer.SUM))
             case ex.Arithmetic(sign, left, right):
-                return m.row(self.math(left, level), m.Sign(SIGNS.get(sign, sign)), self.math(right, level + 1))
+                return m.row(
+                    self.math(left, level), m.Sign(SIGNS.get(sign, sign)), self.math(right, level + 1)
+                )
             case ex.Logic(word, operands):
                 joint = m.Sign(self.wording(word, "и" if word == "and" else "или"))
                 return self._between(joint, [self.math(operand, level + 1) for operand in operands])
             case ex.Comparison(_, operands):
-                rest = (m.row(m.Sign(SIGNS.get(sign, sign)), self.math(right, printer.SUM)) for _, sign, right in expression.pairs())
+                rest = (
+                    m.row(m.Sign(SIGNS.get(sign, sign)), self.math(right, printer.SUM))
+                    for _, sign, right in expression.pairs()
+                )
                 return m.row(self.math(operands[0], printer.SUM), *rest)
             case ex.Membership(item, options):
-                return m.row(self.math(item, printer.SUM), m.Sign("∈"), m.Fenced(self._list(options), "{", "}"))
+                return m.row(
+                    self.math(item, printer.SUM), m.Sign("∈"), m.Fenced(self._list(options), "{", "}")
+                )
             case ex.Cases(branches):
                 return self._between(m.Sign(";"), list(map(self._branch, branches)))
             case ex.Records(records):
@@ -95,7 +112,11 @@ class Typesetter:
     def _branch(self, branch: ex.Branch) -> m.Math:
         if branch.condition is None:
             return m.row(m.Word(self.wording("otherwise ", "иначе ")), self.math(branch.value, printer.OR))
-        return m.row(self.math(branch.value, printer.OR), m.Sign(self.wording("if", "при")), self.math(branch.condition, printer.OR))
+        return m.row(
+            self.math(branch.value, printer.OR),
+            m.Sign(self.wording("if", "при")),
+            self.math(branch.condition, printer.OR),
+        )
 
     def _between(self, sign: m.Math, items: list[m.Math]) -> m.Math:
         return m.row(*[part for item in items for part in (sign, item)][1:])
@@ -109,13 +130,34 @@ class Typesetter:
         if id(call) in self.formula.links:
             # Its arguments are formulas of their own, whose numbers its step shows.
             outer = Typesetter(self.formula, self.wording)
-            applied = m.row(m.symbol(name), m.Fenced(outer._list(call.arguments, call.keywords)))
-            return m.row(applied, m.Word("."), m.symbol(str(call.part))) if call.part else applied
+            node = self.formula.links[id(call)].node
+            columns = [one.body.column for one in g.variants_of(node) if isinstance(one.body, g.Lookup)]
+            callee = (
+                m.Word(name)
+                if isinstance(node, g.MethodNode)
+                else m.symbol(next(filter(None, columns), name))
+            )
+            applied = m.row(callee, m.Fenced(outer._list(call.arguments, call.keywords)))
+            return (
+                m.row(applied, m.Word("."), m.symbol(str(call.part)))
+                if call.part and not columns
+                else applied
+            )
         if name in ("given", "some_case"):
-            words = self.wording("given", "задано") if name == "given" else self.wording("in some case", "в одном из сочетаний")
-            inner = m.symbol(str(call.arguments[0])) if name == "given" else Typesetter(self.formula, self.wording).math(call.arguments[0])
+            words = (
+                self.wording("given", "задано")
+                if name == "given"
+                else self.wording("in some case", "в одном из сочетаний")
+            )
+            inner = (
+                m.symbol(str(call.arguments[0]))
+                if name == "given"
+                else Typesetter(self.formula, self.wording).math(call.arguments[0])
+            )
             return m.row(m.Word(words), m.Fenced(inner))
-        arguments = self._over_records(call.arguments[0]) if is_reduction(call) else self._list(call.arguments)
+        arguments = (
+            self._over_records(call.arguments[0]) if is_reduction(call) else self._list(call.arguments)
+        )
         if name in _DEGREES:
             return m.Root(arguments, _DEGREES[name])
         if name in _FENCES:

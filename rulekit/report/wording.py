@@ -22,7 +22,10 @@ _VERDICTS = {
     Verdict.UNDETERMINED: ("undetermined", "не определено"),
     Verdict.NOT_APPLICABLE: ("not applicable", "не применяется"),
 }
-_ADVICE = {Verdict.PASS: ("advice followed", "рекомендация учтена"), Verdict.FAIL: ("advice not followed", "рекомендация не учтена")}
+_ADVICE = {
+    Verdict.PASS: ("advice followed", "рекомендация учтена"),
+    Verdict.FAIL: ("advice not followed", "рекомендация не учтена"),
+}
 
 
 class Wording:
@@ -31,7 +34,9 @@ class Wording:
             raise RulekitError(f"reports are not written in {lang}; choose {' or '.join(LANGUAGES)}")
         self.lang = lang
         self.comma = m.Sign(self(",", ";"))
-        self._choices = {text.first: text for one in book.declared_inputs.values() for text in one.choice_texts}
+        self._choices = {
+            text.first: text for one in book.declared_inputs.values() for text in one.choice_texts
+        }
 
     def __call__(self, english: str, russian: str) -> str:
         return russian if self.lang == "ru" else english
@@ -66,10 +71,16 @@ class Wording:
             case str(choice):
                 return m.Word(self.choice(choice))
             case tuple(figures):
-                listed = [part for one in figures for part in (self.comma, self.value(replace(value, figure=one), digits))]
+                listed = [
+                    part
+                    for one in figures
+                    for part in (self.comma, self.value(replace(value, figure=one), digits))
+                ]
                 return m.Fenced(m.row(*listed[1:]), "[", "]")
         unit = value.type.shown_in
-        return m.Number(number_text(unit.from_si(value.figure), self.lang, digits), unit_text(unit, self.lang))
+        return m.Number(
+            number_text(unit.from_si(value.figure), self.lang, digits), unit_text(unit, self.lang)
+        )
 
     def rounded(self, figure: float, kind: Type, digits: int) -> float:
         """The figure as `value` prints it, in SI units again."""

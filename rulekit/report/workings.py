@@ -23,7 +23,8 @@ _OPPOSITES = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="
 
 def chain(*links: m.Math) -> m.Math:
     """Joined by =, without saying one thing twice."""
-    once = [link for index, link in enumerate(links) if index == 0 or link != links[index - 1]]
+    texts = ["", *map(m.plain, links)]
+    once = [link for index, link in enumerate(links) if index == 0 or texts[index + 1] != texts[index]]
     return m.row(*[part for link in once for part in (m.Sign("="), link)][1:])
 
 
@@ -42,8 +43,13 @@ class Workings:
         if isinstance(result.figure, float) and id(expression) not in self.formula.links:
             wanted = self.wording.rounded(result.figure, result.type, result_digits)
             while digits < _MOST_DIGITS:
-                redone = self.trace.redone(self.formula, expression, functools.partial(self.wording.rounded, digits=digits))
-                if np.isfinite(redone).all() and self.wording.rounded(redone.item(), result.type, result_digits) == wanted:
+                redone = self.trace.redone(
+                    self.formula, expression, functools.partial(self.wording.rounded, digits=digits)
+                )
+                if (
+                    np.isfinite(redone).all()
+                    and self.wording.rounded(redone.item(), result.type, result_digits) == wanted
+                ):
                     break
                 digits += 1
         return Typesetter(self.formula, self.wording, self.trace, digits).math(expression, printer.SUM)
@@ -57,12 +63,20 @@ class Workings:
     def sides(self, left: ex.Expression, right: ex.Expression) -> tuple[Value, Value, int]:
         """Both in one unit, and the digits at which two values that differ look different."""
         first, second = self.trace.of(self.formula, left), self.trace.of(self.formula, right)
-        named = [side.type for side, part in ((second, right), (first, left)) if id(part) in self.formula.links]
-        kind = next(iter(named), second.type if second.type.unit or first.type.dimension is None else first.type)
+        named = [
+            side.type for side, part in ((second, right), (first, left)) if id(part) in self.formula.links
+        ]
+        kind = next(
+            iter(named), second.type if second.type.unit or first.type.dimension is None else first.type
+        )
         first, second, digits = replace(first, type=kind), replace(second, type=kind), DIGITS
         if isinstance(first.figure, float) and isinstance(second.figure, float):
             differ = arithmetic.unequal(np.float64(first.figure), np.float64(second.figure))
-            while differ and digits < _MOST_DIGITS and self.wording.value(first, digits) == self.wording.value(second, digits):
+            while (
+                differ
+                and digits < _MOST_DIGITS
+                and self.wording.value(first, digits) == self.wording.value(second, digits)
+            ):
                 digits += 1
         return first, second, digits
 
@@ -73,12 +87,23 @@ class Workings:
         actual = _OPPOSITES[sign] if holds is False else sign
 
         def side(part: ex.Expression, value: Value) -> m.Math:
-            if isinstance(part, ex.Quantity) and (holds is None or float(part.digits) == 0 or self.symbols(part) == self.wording.value(value, digits)):
+            if isinstance(part, ex.Quantity) and (
+                holds is None
+                or float(part.digits) == 0
+                or self.symbols(part) == self.wording.value(value, digits)
+            ):
                 return self.symbols(part)
-            links = self.worked(part, value, digits)
-            return chain(*links) if with_numbers else chain(links[0], links[-1])
+            if with_numbers and id(part) not in self.formula.links:
+                return chain(*self.worked(part, value, digits)[1:])
+            return chain(self.symbols(part), self.wording.value(value, digits))
 
-        return m.row(side(left, first), m.Sign("?" if holds is None else SIGNS.get(actual, actual)), side(right, second))
+        if actual == "==" and holds and isinstance(right, ex.Quantity):
+            return side(left, first)
+        return m.row(
+            side(left, first),
+            m.Sign("?" if holds is None else SIGNS.get(actual, actual)),
+            side(right, second),
+        )
 
     def facts(self, condition: ex.Expression, with_numbers: bool = False) -> Iterator[m.Math]:
         formula, trace = self.formula, self.trace
@@ -86,7 +111,11 @@ class Workings:
             case ex.Not(operand):
                 yield from self.facts(operand, with_numbers)
             case ex.Logic():
-                shown = condition.operands if with_numbers and condition.operator == "and" else trace.deciding(formula, condition)
+                shown = (
+                    condition.operands
+                    if with_numbers and condition.operator == "and"
+                    else trace.deciding(formula, condition)
+                )
                 for operand in shown:
                     yield from self.facts(operand, with_numbers)
             case ex.Cases():
@@ -96,12 +125,22 @@ class Workings:
             case ex.Comparison(_, operands) if formula.type_of(operands[0]).kind == "number":
                 yield from (self.relation(*pair, with_numbers) for pair in condition.pairs())
             case ex.Comparison() | ex.Membership():
-                parts = (part for part in ex.children(condition) if not isinstance(part, ex.Words | ex.Quantity))
-                yield from (chain(self.symbols(part), self.wording.value(trace.of(formula, part))) for part in parts)
+                parts = (
+                    part for part in ex.children(condition) if not isinstance(part, ex.Words | ex.Quantity)
+                )
+                yield from (
+                    chain(self.symbols(part), self.wording.value(trace.of(formula, part))) for part in parts
+                )
             case ex.Call() if id(condition) in formula.asked:
                 is_given = trace.of(formula, condition).figure
-                words = self.wording(" is given", " задано") if is_given else self.wording(" is not given", " не задано")
+                words = (
+                    self.wording(" is given", " задано")
+                    if is_given
+                    else self.wording(" is not given", " не задано")
+                )
                 yield m.row(m.symbol(str(condition.arguments[0])), m.Word(words))
+            case ex.Name() if id(condition) not in formula.links:
+                return
             case _:
                 yield chain(self.symbols(condition), self.wording.value(trace.of(formula, condition)))
 
@@ -122,5 +161,12 @@ class Workings:
         if not is_choice or id(expression) in self.formula.links or len(terms := ex.children(expression)) < 2:
             return None
         result = self.trace.of(self.formula, expression).figure
-        winners = (term for term in terms if isinstance(result, float) and self.trace.of(self.formula, term).figure == result)
-        return next(map(self.symbols, winners), None)
+        for number, term in enumerate(terms, 1):
+            if isinstance(result, float) and self.trace.of(self.formula, term).figure == result:
+                symbols = self.symbols(term)
+                return (
+                    symbols
+                    if len(m.plain(symbols)) < 40
+                    else m.Word(self.wording("term {}", "член {}").format(number))
+                )
+        return None

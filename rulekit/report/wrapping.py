@@ -1,7 +1,18 @@
 """Cuts a formula into pieces between which a line may break. Every format uses it."""
 
 from rulekit.report.maths import (
-    Fenced, Fraction, Math, Number, Power, Root, Row, Sign, Symbol, Word, bracketed, row,
+    Fenced,
+    Fraction,
+    Math,
+    Number,
+    Power,
+    Root,
+    Row,
+    Sign,
+    Symbol,
+    Word,
+    bracketed,
+    row,
 )  # fmt: skip
 
 _BREAKS_BEFORE = {"=", ":=", "+", "−", "<", ">", "≤", "≥", "≠", "⇒"}
@@ -44,7 +55,9 @@ def _fitted(items: list[Math], widest: float) -> list[Math]:
     units: list[list[Math]] = [[]]
     for item in items:
         after_list_sign = units[-1][-1:] in ([Sign(",")], [Sign(";")], [Sign(":")])
-        if after_list_sign or (units[-1] and isinstance(item, Sign) and item.is_between and item.text not in ",;:"):
+        if after_list_sign or (
+            units[-1] and isinstance(item, Sign) and item.is_between and item.text not in ",;:"
+        ):
             units.append([])
         units[-1].append(item)
     return [row(*unit) for unit in units]

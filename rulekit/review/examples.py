@@ -41,7 +41,12 @@ def run_examples(assembler: Assembler) -> Iterator[ExampleResult]:
             compiler = Compiler(book)
         (trace,) = traces(Outcome(book, Evaluation(compiler, _member(example, book))), [0])
         failures = [
-            Diagnostic("example", f"“{example.title}”: {found}", expectation.span, "correct the clause, or the example")
+            Diagnostic(
+                "example",
+                f"“{example.title}”: {found}",
+                expectation.span,
+                "correct the clause, or the example",
+            )
             for expectation in example.expectations
             if (found := _difference(expectation, trace))
         ]
@@ -51,19 +56,26 @@ def run_examples(assembler: Assembler) -> Iterator[ExampleResult]:
 def _member(example: Example, book: Book) -> Members:
     declared = book.declared_inputs
     columns = {name: column_of([given], declared[name]) for name, given in example.given.items()}
-    return Members([example.title], np.zeros(1, dtype=np.intp), lambda _: None, lambda _: Text("the example"), columns)
+    return Members(
+        [example.title], np.zeros(1, dtype=np.intp), lambda _: None, lambda _: Text("the example"), columns
+    )
 
 
 def _difference(expected: Expectation, trace: Trace) -> str | None:
     outcome, name = trace.outcome, expected.name
     node, check = outcome.book.named.get(name), outcome.checks.get(name)
     if node is None:
-        verdict, cause = (check.verdicts[0], check.causes[0]) if check else (outcome.verdicts[0], outcome.causes[0])
+        verdict, cause = (
+            (check.verdicts[0], check.causes[0]) if check else (outcome.verdicts[0], outcome.causes[0])
+        )
         found, is_right = str(Verdict(verdict)), str(Verdict(verdict)) == expected.verdict
         wanted = expected.verdict
     else:
         wording, value = Wording("en", outcome.book), trace.of_node(node, next(iter(node.type.parts), None))
-        cause, wanted = value.cause, expected.verdict or plain(wording.value(Value(expected.value, value.type), 8))
+        cause, wanted = (
+            value.cause,
+            expected.verdict or plain(wording.value(Value(expected.value, value.type), 8)),
+        )
         found = plain(wording.value(value, 8))
         if value.figure is None:
             found = "not_applicable" if trace.is_absent(node) else "undetermined"

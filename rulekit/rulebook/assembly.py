@@ -41,7 +41,10 @@ class Assembler:
 
 
 def _assemble(
-    modules: Sequence[Module], reading_errors: Iterable[Diagnostic], methods: Iterable[Method], overridden: Collection[str]
+    modules: Sequence[Module],
+    reading_errors: Iterable[Diagnostic],
+    methods: Iterable[Method],
+    overridden: Collection[str],
 ) -> Book:
     errors = list(reading_errors)
     scopes = Scopes(errors)
@@ -50,8 +53,12 @@ def _assemble(
         errors += _citation_errors(module, scopes[module])
         errors += _replacement_errors(module, scopes[module])
 
-    forced = [found for name in overridden if (found := find(scopes, root, root.module, tuple(name.split("."))))]
-    linker = Linker(scopes, errors, {(instance, found.name) for found in forced for instance in found.instances})
+    forced = [
+        found for name in overridden if (found := find(scopes, root, root.module, tuple(name.split("."))))
+    ]
+    linker = Linker(
+        scopes, errors, {(instance, found.name) for found in forced for instance in found.instances}
+    )
     for instance in root.with_copies():
         _link_instance(linker, instance)
     checks = collect_checks(linker, root)
@@ -126,9 +133,15 @@ def _replacement_errors(module: Module, scope: Scope) -> Iterable[Diagnostic]:
             cure = did_you_mean(name, scope.names, "use the module that defines it, without as")
             yield Diagnostic("unknown-name", f"there is no {name} to replace", span, cure)
         elif target and target.kind not in (replacement.kind, "unparsed"):
-            cure = "bind it with use … with, or set it" if target.kind == "input" else "keep the kind of the first"
+            cure = (
+                "bind it with use … with, or set it"
+                if target.kind == "input"
+                else "keep the kind of the first"
+            )
             message = f"{name} is declared as {target.kind}, and cannot be replaced by a {replacement.kind}"
-            yield Diagnostic("bad-replacement", message, span, cure, "", ((target.statement.head.span, "the first"),))
+            yield Diagnostic(
+                "bad-replacement", message, span, cure, "", ((target.statement.head.span, "the first"),)
+            )
 
 
 def _link_instance(linker: Linker, instance: Instance) -> None:
@@ -154,12 +167,16 @@ def _link_instance(linker: Linker, instance: Instance) -> None:
             linker.supplied(instance, name)
 
 
-def _link_uncalled(linker: Linker, instance: Instance, declarations: list[Declaration], function: st.Function) -> None:
+def _link_uncalled(
+    linker: Linker, instance: Instance, declarations: list[Declaration], function: st.Function
+) -> None:
     stand_ins = []
     for parameter in function.parameters:
         kind, span = field_type(parameter), parameter.head.span
         placeholder = ex.Records((), span=span)
-        stand_in = g.FormulaNode(parameter.head.name, span, g.Formula(placeholder, types={id(placeholder): kind}), kind)
+        stand_in = g.FormulaNode(
+            parameter.head.name, span, g.Formula(placeholder, types={id(placeholder): kind}), kind
+        )
         linker.add(stand_in, instance)
         stand_ins.append(stand_in)
     linker.node(instance, declarations, call=CallSite(function.head.span, tuple(stand_ins), None))
@@ -174,7 +191,9 @@ def _named(linker: Linker, root: Instance) -> dict[str, g.Node]:
     return named
 
 
-def _user_inputs(nodes: list[g.Node], named: dict[str, g.Node], errors: list[Diagnostic]) -> dict[str, g.InputNode]:
+def _user_inputs(
+    nodes: list[g.Node], named: dict[str, g.Node], errors: list[Diagnostic]
+) -> dict[str, g.InputNode]:
     inputs: dict[str, g.InputNode] = {}
     for node in (*named.values(), *nodes):
         if isinstance(node, g.InputNode) and node.supplied is None:
@@ -182,7 +201,11 @@ def _user_inputs(nodes: list[g.Node], named: dict[str, g.Node], errors: list[Dia
             if not (fits(node.type, first.type) and fits(first.type, node.type)):
                 message = f"the input {node.name} is {node.type} here, but {first.type} elsewhere"
                 cure = "one column feeds both; rename one, or bind it with use … with"
-                errors.append(Diagnostic("unit-mismatch", message, node.span, cure, "", ((first.span, str(first.type)),)))
+                errors.append(
+                    Diagnostic(
+                        "unit-mismatch", message, node.span, cure, "", ((first.span, str(first.type)),)
+                    )
+                )
     return inputs
 
 

@@ -69,4 +69,6 @@ class Book:
 
 
 def is_advice(node: g.Node) -> bool:
-    return all(isinstance(variant.statement, Check) and variant.statement.advice for variant in g.variants_of(node))
+    return all(
+        isinstance(variant.statement, Check) and variant.statement.advice for variant in g.variants_of(node)
+    )

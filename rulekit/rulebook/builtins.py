@@ -8,7 +8,20 @@ from rulekit.language import expressions as ex
 from rulekit.rulebook.types import written_unit
 
 CONSTANTS: dict[str, float | bool] = {"pi": math.pi, "true": True, "false": False}
-OF_PLAIN_NUMBER = ("exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "floor", "ceil", "round")
+OF_PLAIN_NUMBER = (
+    "exp",
+    "ln",
+    "log10",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "floor",
+    "ceil",
+    "round",
+)
 ROOTS = {"sqrt": Fraction(1, 2), "cbrt": Fraction(1, 3)}
 # How many arguments each takes; None is one or more.
 FUNCTIONS: dict[str, int | None] = {

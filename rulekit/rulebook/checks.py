@@ -61,7 +61,9 @@ def _gather(
         declarations = instance.declared[declaration.name]
         is_first = declarations[0] is declaration and declaration.kind in CHECK_KINDS
         if is_first and not _only_there_to_be_amended(linker, instance, declaration):
-            candidates.append(_Candidate(declaration.name, [g.Way((), linker.node(instance, declarations))], None, module))
+            candidates.append(
+                _Candidate(declaration.name, [g.Way((), linker.node(instance, declarations))], None, module)
+            )
 
 
 def _are_alternatives(first: _Candidate, second: _Candidate, maker: Module) -> bool:

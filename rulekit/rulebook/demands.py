@@ -20,16 +20,26 @@ class Demands:
 
 def demands(book: Book) -> Demands:
     in_use = {node.name for node in book.in_use() if isinstance(node, g.InputNode) and node.supplied is None}
-    roots = book.values.values() if book.is_calculation else [one for one in book.checks.values() if not is_advice(one)]
+    roots = (
+        book.values.values()
+        if book.is_calculation
+        else [one for one in book.checks.values() if not is_advice(one)]
+    )
     always = _always_needed(list(roots))
     bare = {name for name in always if book.inputs[name].default is None}
     required = {}
     for name in book.inputs:
         default = book.inputs[name].default
-        instead = [one for one in _always_needed([default] if default else []) if book.inputs[one].default is None]
+        instead = [
+            one for one in _always_needed([default] if default else []) if book.inputs[one].default is None
+        ]
         if name in bare or (name in always and set(instead) - bare):
             required[name] = [one for one in book.inputs if one in instead and one not in bare]
-    rest = [name for name, node in book.inputs.items() if name not in required and (name in in_use or name in book.own)]
+    rest = [
+        name
+        for name, node in book.inputs.items()
+        if name not in required and (name in in_use or name in book.own)
+    ]
     return Demands(
         required,
         [name for name in rest if book.inputs[name].default is None],
@@ -61,7 +71,9 @@ def _unconditional(node: g.Node) -> Iterator[g.Node]:
         for variant in g.variants_of(node):
             yield from (*variant.guards, *(condition for _, condition in variant.requirements))
             body = variant.body
-            formulas = [body.low, body.high, body.left, body.right] if isinstance(body, g.Equation) else [body]
+            formulas = (
+                [body.low, body.high, body.left, body.right] if isinstance(body, g.Equation) else [body]
+            )
             for formula in formulas:
                 if isinstance(formula, g.Formula):
                     yield from _in_every_branch(formula, formula.expression)

@@ -42,7 +42,10 @@ class Example:
 
 
 def read_examples(
-    module: Module, nodes: Callable[[ex.Name], g.Node | None], checks: Mapping[str, g.Node], errors: list[Diagnostic]
+    module: Module,
+    nodes: Callable[[ex.Name], g.Node | None],
+    checks: Mapping[str, g.Node],
+    errors: list[Diagnostic],
 ) -> list[Example]:
     """`nodes` raises a Mistake for an unknown name, and gives None for one hidden by another error."""
     examples: list[Example] = []
@@ -82,7 +85,9 @@ def _add_given(example: Example, binding: ex.Binding, node: g.Node, errors: list
     if not isinstance(node, g.InputNode):
         example.overrides[name] = _figure(value)
     elif len(binding.name.parts) > 1:
-        raise Mistake("bad-example", "a copy's input cannot be given", binding.name.span, "give the outer input")
+        raise Mistake(
+            "bad-example", "a copy's input cannot be given", binding.name.span, "give the outer input"
+        )
     elif isinstance(value, ex.Records):
         example.given[name] = [{str(cell.name): _figure(cell.value) for cell in row} for row in value.records]
     else:
@@ -110,7 +115,12 @@ def _expected_value(expected: st.ExpectedValue, node: g.Node, errors: list[Diagn
 def _expected_verdict(name: ex.Name, verdict: st.Head, is_value: bool) -> Expectation:
     allowed = VERDICTS[2:] if is_value else VERDICTS
     if verdict.name not in allowed:
-        raise Mistake("unknown-choice", f"{name} cannot be {verdict.name}", verdict.span, f"write {' or '.join(allowed)}")
+        raise Mistake(
+            "unknown-choice",
+            f"{name} cannot be {verdict.name}",
+            verdict.span,
+            f"write {' or '.join(allowed)}",
+        )
     return Expectation(str(name), name.span, verdict.name)
 
 

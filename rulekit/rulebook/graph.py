@@ -19,12 +19,12 @@ from rulekit.text import Text, joined
 class Citation:
     source: str
     document: Text
-    reference: str
+    reference: Text
     title: Text | None
     notes: tuple[Text, ...]
 
     def __str__(self) -> str:
-        return f"{self.source} {self.reference}"
+        return f"{self.source} {self.reference.first}"
 
     @property
     def in_full(self) -> Text:

@@ -124,7 +124,9 @@ class Inference:
             exponent = constant(part.right)
             if left.dimension and (exponent is None or abs(exponent) > 100):
                 cure = f"write a number as the exponent, or divide the base by 1 {left.shown_in}"
-                raise Mistake("unit-mismatch", f"a power of {left} needs a constant exponent", part.right.span, cure)
+                raise Mistake(
+                    "unit-mismatch", f"a power of {left} needs a constant exponent", part.right.span, cure
+                )
             return _raised(left, exponent or Fraction(0))
         first, second = left.dimension or PLAIN.dimension, right.dimension or PLAIN.dimension
         dimension = first * second if part.operator == "*" else first / second
@@ -163,7 +165,9 @@ class Inference:
                 columns.setdefault(str(binding.name), []).append(binding.value)
         for name, values in columns.items():
             if len(values) < len(part.records):
-                raise Mistake("type-mismatch", f"not every record has {name}", part.span, "give each the same names")
+                raise Mistake(
+                    "type-mismatch", f"not every record has {name}", part.span, "give each the same names"
+                )
         return Type("rows", parts={name: self.common("a column", values) for name, values in columns.items()})
 
 
@@ -174,7 +178,9 @@ def is_reduction(call: ex.Call) -> bool:
 def single(found: Type, span: Span) -> Type:
     if found.along is not None:
         cure = "reduce it with sum, min, max or count"
-        raise Mistake("type-mismatch", "one value is needed here, but this has one for each record", span, cure)
+        raise Mistake(
+            "type-mismatch", "one value is needed here, but this has one for each record", span, cure
+        )
     return found
 
 
@@ -185,9 +191,17 @@ def merged(first: Type, second: Type) -> Type:
     along = first.along or second.along
     if first.kind == "text":
         known = first.choices is not None and second.choices is not None
-        return Type("text", choices=(first.choices or frozenset()) | (second.choices or frozenset()) if known else None, along=along)
+        return Type(
+            "text",
+            choices=(first.choices or frozenset()) | (second.choices or frozenset()) if known else None,
+            along=along,
+        )
     if first.parts and second.parts:
-        shared = {name: merged(part, second.parts[name]) for name, part in first.parts.items() if name in second.parts}
+        shared = {
+            name: merged(part, second.parts[name])
+            for name, part in first.parts.items()
+            if name in second.parts
+        }
         return replace(first, parts=shared)
     leader = second if first.dimension is None and not first.parts else first
     return replace(leader, along=along, unit=first.unit or second.unit)
@@ -202,7 +216,9 @@ def _linked(link: Link, span: Span) -> Type:
     if link.part is None or whole.kind == "unknown":
         return whole
     if link.part not in whole.parts:
-        otherwise = f"its parts are {', '.join(whole.parts)}" if whole.parts else f"it is {whole}, which has no parts"
+        otherwise = (
+            f"its parts are {', '.join(whole.parts)}" if whole.parts else f"it is {whole}, which has no parts"
+        )
         cure = did_you_mean(link.part, whole.parts, otherwise)
         raise Mistake("unknown-name", f"{link.node.name} has no part {link.part}", span, cure)
     part = whole.parts[link.part]

@@ -17,7 +17,9 @@ from rulekit.spelling import did_you_mean
 from rulekit.units import PLAIN
 
 
-def finish_input(linker: Linker, node: g.InputNode, instance: Instance, declarations: list[Declaration]) -> None:
+def finish_input(
+    linker: Linker, node: g.InputNode, instance: Instance, declarations: list[Declaration]
+) -> None:
     node.supplied = linker.supplied(instance, node.name)
     with_default: Declaration | None = None
     for declaration in declarations:
@@ -28,8 +30,12 @@ def finish_input(linker: Linker, node: g.InputNode, instance: Instance, declarat
             declared = _declared(linker, statement, context)
             if node.declared is None:
                 node.declared, node.type = declared, type_of(declared)
-            elif not (fits(node.type, type_of(declared)) and node.declared.choices.keys() == declared.choices.keys()):
-                linker.errors += duplicates(declarations[0], declaration, "give both the same unit or choices")
+            elif not (
+                fits(node.type, type_of(declared)) and node.declared.choices.keys() == declared.choices.keys()
+            ):
+                linker.errors += duplicates(
+                    declarations[0], declaration, "give both the same unit or choices"
+                )
         itself = replace(context, locals={node.name: node})
         node.limits += [(limit.text, linker.formula(limit.condition, itself)) for limit in statement.limits]
         if statement.default and with_default is None:
@@ -74,7 +80,11 @@ def _declared(linker: Linker, statement: st.Input, context: Context) -> Declared
         case st.Rows(fields):
             return replace(plain, kind="rows", fields=tuple(map(_simple, fields)))
         case st.OneOf(choices):
-            return replace(plain, choices={one.first: tuple(dict(one.translations).values()) for one in choices}, choice_texts=choices)
+            return replace(
+                plain,
+                choices={one.first: tuple(dict(one.translations).values()) for one in choices},
+                choice_texts=choices,
+            )
         case st.KeyOf(table):
             return _key_of(linker, plain, table, context)
 

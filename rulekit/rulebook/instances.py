@@ -105,7 +105,9 @@ def _bindings(use: Use, used: Module, scopes: Scopes, errors: list[Diagnostic]) 
             cure = did_you_mean(name, inputs, f"its inputs are {', '.join(inputs) or 'none'}")
             if name in scope.names:
                 cure = "only inputs can be bound; to change a value, write replace let"
-            errors.append(Diagnostic("unknown-name", f"{used.name} has no input {name}", binding.name.span, cure))
+            errors.append(
+                Diagnostic("unknown-name", f"{used.name} has no input {name}", binding.name.span, cure)
+            )
     return {str(binding.name): binding for binding in use.bindings}
 
 

@@ -31,6 +31,12 @@ class Library:
     def names(self) -> list[str]:
         return sorted({name for folder in self._folders for name in _names_under(folder, "**/*")})
 
+    def has_input(self, name: str) -> bool:
+        modules = map(self.open, self.names())
+        return any(
+            one.name == name and one.kind == "input" for module in modules for one in module.declarations
+        )
+
     def open(self, wanted: str | PathLike[str]) -> Module:
         """A module by its name (sp63.column) or by the path of its file."""
         text = fspath(wanted)
@@ -91,7 +97,9 @@ def _find(parts: Sequence[str], folders: Sequence[Path]) -> Path | None:
 
 
 def _names_under(folder: Path, pattern: str) -> list[str]:
-    return [".".join(path.relative_to(folder).with_suffix("").parts) for path in folder.glob(pattern + SUFFIX)]
+    return [
+        ".".join(path.relative_to(folder).with_suffix("").parts) for path in folder.glob(pattern + SUFFIX)
+    ]
 
 
 def _text_of(path: Path) -> str:

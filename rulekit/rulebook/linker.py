@@ -33,7 +33,9 @@ class CallSite:
 class Linker:
     """Formulas are queued in `unlinked`, not followed, so a long chain of values needs no recursion."""
 
-    def __init__(self, scopes: Scopes, errors: list[Diagnostic], overridden: Collection[tuple[Instance, str]]):
+    def __init__(
+        self, scopes: Scopes, errors: list[Diagnostic], overridden: Collection[tuple[Instance, str]]
+    ):
         self.scopes = scopes
         self.errors = errors
         self.nodes: list[g.Node] = []
@@ -149,7 +151,9 @@ class Linker:
                 variant.body.unknown = node
         return node
 
-    def replacements(self, instance: Instance, declarations: list[Declaration]) -> dict[Declaration, Instance]:
+    def replacements(
+        self, instance: Instance, declarations: list[Declaration]
+    ) -> dict[Declaration, Instance]:
         name, kind = declarations[0].name, declarations[0].kind
         return {
             replacement: home
@@ -208,7 +212,9 @@ class Linker:
         context = replace(context, earlier=frozenset(block.replaced))
         return (
             tuple(self.condition(applies.condition, context) for applies in block.applies),
-            tuple((limit.text or Text(""), self.condition(limit.condition, context)) for limit in block.requires),
+            tuple(
+                (limit.text or Text(""), self.condition(limit.condition, context)) for limit in block.requires
+            ),
         )
 
     def citation(self, block: Block | None, module: Module) -> g.Citation | None:
@@ -234,7 +240,9 @@ class Linker:
                 return self._lookup(statement, call)
             if statement in call.calling:
                 loop = " → ".join(function.head.name for function in (*call.calling, statement))
-                raise Mistake("cycle", f"a function cannot call itself: {loop}", call.span, "use solve instead")
+                raise Mistake(
+                    "cycle", f"a function cannot call itself: {loop}", call.span, "use solve instead"
+                )
             names = [parameter.head.name for parameter in statement.parameters]
             _count_arguments(statement.head.name, names, call)
             parameters: Mapping[str, g.Node] = dict(zip(names, call.arguments, strict=True))
@@ -280,7 +288,11 @@ class Linker:
             return self.reach(found)
         if outer := self.supplied(parent, name):
             return outer
-        if found and not found.meaning.is_borrowed and found.meaning.declarations[0].kind in ("input", "value"):
+        if (
+            found
+            and not found.meaning.is_borrowed
+            and found.meaning.declarations[0].kind in ("input", "value")
+        ):
             # Where the name leads back into this very copy, the outer module has no value of its own.
             inside = any(instance in place.outwards() for place in found.instances)
             return None if inside else self.reach(found)

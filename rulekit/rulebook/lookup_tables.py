@@ -72,7 +72,9 @@ def read_table(statement: Table, errors: list[Diagnostic]) -> LookupTable | None
     return table if len(errors) == known else None
 
 
-def _read(statement: Table, header: list[Span], rows: list[list[Span]], errors: list[Diagnostic]) -> LookupTable:
+def _read(
+    statement: Table, header: list[Span], rows: list[list[Span]], errors: list[Diagnostic]
+) -> LookupTable:
     corner, keys = header[0], [row[0] for row in rows]
     down, backslash, across = corner.written.partition("\\")
     axes = [_axis(statement, down, corner, keys)]
@@ -84,7 +86,9 @@ def _read(statement: Table, header: list[Span], rows: list[list[Span]], errors: 
     for position, heading in enumerate([] if backslash else header[1:], 1):
         name, unit = _heading(heading.written, heading)
         if name in types or not WORD.fullmatch(name):
-            raise Mistake("bad-table", "each column needs a name of its own", heading, "name it like R_b [MPa]")
+            raise Mistake(
+                "bad-table", "each column needs a name of its own", heading, "name it like R_b [MPa]"
+            )
         column = [[row[position]] for row in rows]
         types[name], cells[name] = _column(column, unit or statement.head.unit, errors)
     if statement.interpolated and not any(axis.interpolated for axis in axes):

@@ -42,14 +42,20 @@ def between(action: str, left: ex.Expression, first: Type, right: ex.Expression,
     )
 
 
-def unwanted(subject: str, expression: ex.Expression, found: Type, wanted: Type, declared: Span | None) -> Mistake:
+def unwanted(
+    subject: str, expression: ex.Expression, found: Type, wanted: Type, declared: Span | None
+) -> Mistake:
     cure = f"write {wanted} here"
     if wanted.kind == "flag":
         cure = "write a comparison, such as x > 0"
     elif wanted.kind == found.kind == "rows":
         cure = "give it the columns " + ", ".join(f"{name} ({part})" for name, part in wanted.parts.items())
     elif wanted.kind == found.kind == "number" and declared:
-        cure = f"correct the formula, or declare [{found.shown_in}]" if found.dimension else "correct the formula"
+        cure = (
+            f"correct the formula, or declare [{found.shown_in}]"
+            if found.dimension
+            else "correct the formula"
+        )
     elif wanted.kind == found.kind == "number" and not wanted.dimension:
         cure = f"divide it by the unit that the formula assumes, such as 1 {found.shown_in}"
     return Mistake(
@@ -70,4 +76,6 @@ def refuse_unknown_choice(expression: ex.Expression, choices: frozenset[str] | N
         match = closest(expression.text, choices)
         listed = first_few((f'"{choice}"' for choice in sorted(choices)), 12).first
         cure = f'did you mean "{match}"?' if match else f"the choices are {listed}"
-        raise Mistake("unknown-choice", f'"{expression.text}" is not one of the choices', expression.span, cure)
+        raise Mistake(
+            "unknown-choice", f'"{expression.text}" is not one of the choices', expression.span, cure
+        )

@@ -116,7 +116,9 @@ def _place(statement: st.Statement, span: Span, module: Module, block: Block | N
         case st.Condition():
             _inside_clause(block, keyword).requires.append(statement)
     if block and isinstance(statement, st.Title | st.Source | st.Use):
-        raise Mistake("misplaced", f"{keyword.written} cannot stand in a clause", keyword, "move it to the top")
+        raise Mistake(
+            "misplaced", f"{keyword.written} cannot stand in a clause", keyword, "move it to the top"
+        )
 
 
 def _place_unparsed(statement: st.Unparsed, module: Module, block: Block | None) -> None:

@@ -41,7 +41,9 @@ def resolve(scopes: Scopes, context: Context, parts: tuple[str, ...]) -> Found |
     return found
 
 
-def _in_amended_copy(scopes: Scopes, context: Context, home: Instance, parts: tuple[str, ...]) -> Found | None:
+def _in_amended_copy(
+    scopes: Scopes, context: Context, home: Instance, parts: tuple[str, ...]
+) -> Found | None:
     at_home = find(scopes, home, context.module, parts)
     if at_home and at_home.meaning.is_local and not at_home.meaning.is_input:
         declared_in = at_home.meaning.declarations[0].module

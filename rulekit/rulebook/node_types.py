@@ -22,7 +22,10 @@ def check_types(ordered: list[g.Node], errors: list[Diagnostic]) -> None:
         try:
             if not fits(first, second):
                 raise mismatches.between("compare", left.expression, first, right.expression, second)
-            single(Inference(left, errors).expect(left.expression, Type("number"), "a side"), left.expression.span)
+            single(
+                Inference(left, errors).expect(left.expression, Type("number"), "a side"),
+                left.expression.span,
+            )
             single(second, right.expression.span)
         except Mistake as mistake:
             errors.append(mistake.diagnostic)
@@ -41,7 +44,10 @@ def _check_node(node: g.Node, errors: list[Diagnostic]) -> None:
         case g.InputNode():
             _check_input(node, errors)
         case g.ValueNode():
-            typed = [(_variant_type(node, variant, errors), variant.statement.head.span) for variant in node.variants]
+            typed = [
+                (_variant_type(node, variant, errors), variant.statement.head.span)
+                for variant in node.variants
+            ]
             node.type = _agreed(node, [(node.earlier.type, node.span), *typed] if node.earlier else typed)
             _check_keys(node)
         case g.GateNode(ways=ways):
@@ -73,14 +79,18 @@ def _variant_type(node: g.ValueNode, variant: g.Variant, errors: list[Diagnostic
     declared = UNKNOWN
     try:
         if isinstance(body, g.Lookup):
-            _check_arguments(node, [replace(axis.type, choices=None) for axis in body.table.axes], statement.head)
+            _check_arguments(
+                node, [replace(axis.type, choices=None) for axis in body.table.axes], statement.head
+            )
             along = next((key.type.along for key in body.keys if key.type.along), None)
             return replace(body.table.types[body.column], along=along)
         written = statement.head.unit
         if written or isinstance(statement, st.Check):
             declared = measured_in(written_unit(written)) if written else FLAG
         if isinstance(statement, st.Function):
-            _check_arguments(node, [field_type(parameter) for parameter in statement.parameters], statement.head)
+            _check_arguments(
+                node, [field_type(parameter) for parameter in statement.parameters], statement.head
+            )
         found = declared
         for formula in [body.low, body.high] if isinstance(body, g.Equation) else [body]:
             place = written.span if written else None
@@ -127,4 +137,8 @@ def _agreed(node: g.Node, typed: list[tuple[Type, Span]]) -> Type:
             )
         shared = merged(shared, found)
     # Only the number 0 as it is written fits any dimension; a value that is named does not.
-    return replace(NUMBER, along=shared.along) if shared.kind == "number" and shared.dimension is None else shared
+    return (
+        replace(NUMBER, along=shared.along)
+        if shared.kind == "number" and shared.dimension is None
+        else shared
+    )

@@ -30,13 +30,17 @@ def order(nodes: list[g.Node], errors: list[Diagnostic]) -> tuple[list[g.Node], 
         if len(tangled := sorted(unknowns & component, key=position.__getitem__)) > 1:
             names = " and ".join(node.name for node in tangled)
             cure = "solve for one of them, and give the other by a formula"
-            errors.append(Diagnostic("cycle", f"the equations of {names} need each other", tangled[0].span, cure))
+            errors.append(
+                Diagnostic("cycle", f"the equations of {names} need each other", tangled[0].span, cure)
+            )
     return ordered, graph
 
 
 def _cycle(graph: nx.DiGraph[g.Node], members: list[g.Node]) -> Diagnostic:
     start = next((node for node in members if isinstance(node, g.ValueNode | g.InputNode)), members[0])
-    back = min((nx.shortest_path(graph, needed, start) for needed in g.needs(start) if needed in graph), key=len)
+    back = min(
+        (nx.shortest_path(graph, needed, start) for needed in g.needs(start) if needed in graph), key=len
+    )
     loop = list({node.span: node for node in (start, *back[:-1])}.values())
     names = [node.full_name if node.name else "a condition" for node in loop]
     names = [name for index, name in enumerate(names) if index == 0 or name != names[index - 1]]

@@ -48,11 +48,15 @@ class References:
                 f"{name} has more than one meaning here",
                 name.span,
                 "name one of the copies with as, and write copy.name",
-                related=tuple((one.statement.head.span, "it may be this") for one in found.meaning.declarations),
+                related=tuple(
+                    (one.statement.head.span, "it may be this") for one in found.meaning.declarations
+                ),
             )
         return found
 
-    def _unknown(self, formula: g.Formula, part: ex.Name | ex.Call, context: Context, others: list[str]) -> None:
+    def _unknown(
+        self, formula: g.Formula, part: ex.Name | ex.Call, context: Context, others: list[str]
+    ) -> None:
         name = part if isinstance(part, ex.Name) else part.callee
         if self._linker.scopes[context.module].incomplete:
             formula.types[id(part)] = UNKNOWN
@@ -96,7 +100,9 @@ class References:
         elif kind == "unparsed":
             formula.types[id(call)] = UNKNOWN
         elif kind:
-            raise Mistake("bad-call", f"{name} is not a function or a table", call.span, f"write {name} * (…)")
+            raise Mistake(
+                "bad-call", f"{name} is not a function or a table", call.span, f"write {name} * (…)"
+            )
         else:
             self._unknown(formula, call, context, [*FUNCTIONS, *self._methods])
         return ()
@@ -123,7 +129,9 @@ class References:
                 raise Mistake("bad-call", "a function has no columns", call.part.span, f"remove .{call.part}")
         elif isinstance(statement, st.Table) and (table := self._linker.table(statement)):
             # An amendment may add keys, so a text is held against them when all variants are known.
-            wanted = {axis.name: Type(axis.type.kind, axis.type.dimension, axis.type.unit) for axis in table.axes}
+            wanted = {
+                axis.name: Type(axis.type.kind, axis.type.dimension, axis.type.unit) for axis in table.axes
+            }
         given = _in_order(call, list(wanted))
         names = [*wanted, *[""] * len(given)]
         arguments = tuple(
@@ -156,7 +164,11 @@ class References:
         clash = next((symbol for symbol in symbols if symbol in names or symbol in context.locals), None)
         if clash is None:
             return
-        spaced = unit.text.replace("·", "*").replace(f"*{clash}", f" * {clash}").replace(f"/{clash}", f" / {clash}")
+        spaced = (
+            unit.text.replace("·", "*")
+            .replace(f"*{clash}", f" * {clash}")
+            .replace(f"/{clash}", f" / {clash}")
+        )
         as_name = f"{quantity.digits} {'* ' if clash == symbols[0] else ''}{spaced}"
         cure = f"write {as_name} for the name {clash}"
         try:
@@ -170,7 +182,12 @@ class References:
 def _check_builtin_call(call: ex.Call) -> None:
     name = str(call.callee)
     count = FUNCTIONS[name]
-    if call.keywords or call.part or not call.arguments or len(call.arguments) != (count or len(call.arguments)):
+    if (
+        call.keywords
+        or call.part
+        or not call.arguments
+        or len(call.arguments) != (count or len(call.arguments))
+    ):
         form = {1: "x", 3: "x, least, greatest", None: "a, b, …"}[count]
         raise Mistake("bad-call", f"{name} is not called like this", call.span, f"write {name}({form})")
 

@@ -95,9 +95,13 @@ class CellReader:
                 cell = json.loads(cell)
             except (ValueError, RecursionError):
                 cell = None
-        if not isinstance(cell, list | tuple | np.ndarray) or not all(isinstance(one, Mapping) for one in cell):
+        if not isinstance(cell, list | tuple | np.ndarray) or not all(
+            isinstance(one, Mapping) for one in cell
+        ):
             sample = ", ".join(f'"{field.name}": …' for field in self.declared.fields)
-            problem = phrase("write a list of records, such as {sample}", "нужен список записей, например {sample}")
+            problem = phrase(
+                "write a list of records, such as {sample}", "нужен список записей, например {sample}"
+            )
             raise Unreadable(problem.format(sample=f"[{{{sample}}}]"))
         return [self._record(record, number) for number, record in enumerate(cell, 1)]
 
@@ -114,7 +118,9 @@ class CellReader:
                     stated = read_unit(unit, fields[name].unit.dimension) if unit else None
                     read[name] = CellReader(fields[name], stated, self.decimal_mark).figure(cell)
             except Unreadable as error:
-                where = phrase("record {n}, {name} = “{cell}”: {problem}", "запись {n}, {name} = «{cell}»: {problem}")
+                where = phrase(
+                    "record {n}, {name} = “{cell}”: {problem}", "запись {n}, {name} = «{cell}»: {problem}"
+                )
                 raise Unreadable(
                     where.format(n=number, name=quoted(name), cell=quoted(cell), problem=error.problem)
                 ) from None

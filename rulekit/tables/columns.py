@@ -20,7 +20,9 @@ from rulekit.units.typed_numbers import NOT_A_NUMBER
 from rulekit.units.typed_units import Unreadable
 
 
-def read_column(cells: Cells | Numbers, reader: CellReader, place: Callable[[int], Text], where: str) -> InputColumn:
+def read_column(
+    cells: Cells | Numbers, reader: CellReader, place: Callable[[int], Text], where: str
+) -> InputColumn:
     """`where` names the column in an error that stops the run."""
     if isinstance(cells, Numbers) and reader.declared.kind == "number":
         return _from_numbers(cells, reader, place, where)
@@ -60,7 +62,9 @@ def column_of(figures: Sequence[Any], declared: DeclaredInput) -> InputColumn:
     counts = np.array([len(records or ()) for records in figures], dtype=np.intp)
     # One spare record at the end gives the padding of short lists something to point at.
     flat = [*(record for records in figures for record in records or ()), {}]
-    fields = {part.name: column_of([record.get(part.name) for record in flat], part) for part in declared.fields}
+    fields = {
+        part.name: column_of([record.get(part.name) for record in flat], part) for part in declared.fields
+    }
     return replace(column, values=counts, fields=fields, starts=np.cumsum(counts) - counts)
 
 
@@ -77,7 +81,9 @@ def take(column: InputColumn, rows: Indexes, origin: Callable[[int], Origin] | N
     )
 
 
-def _from_numbers(cells: Numbers, reader: CellReader, place: Callable[[int], Text], where: str) -> InputColumn:
+def _from_numbers(
+    cells: Numbers, reader: CellReader, place: Callable[[int], Text], where: str
+) -> InputColumn:
     wanted = reader.declared.unit
     with np.errstate(over="ignore"):
         if is_quantity(cells.array):
@@ -95,7 +101,9 @@ def _from_numbers(cells: Numbers, reader: CellReader, place: Callable[[int], Tex
         states[cells.blank] = BLANK
 
     def origin(row: int) -> Origin:
-        return Origin(place(row), _as_typed(cells[row], reader), NOT_A_NUMBER if states[row] == INVALID else None)
+        return Origin(
+            place(row), _as_typed(cells[row], reader), NOT_A_NUMBER if states[row] == INVALID else None
+        )
 
     if not states.any():
         return InputColumn(values, None, origin)

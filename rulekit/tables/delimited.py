@@ -29,12 +29,16 @@ def read_delimited(text: str, name: str, is_known: Callable[[str], object]) -> G
 
 def _header_score(text: str, separator: str, is_known: Callable[[str], object]) -> tuple[int, int]:
     lines = text[:200_000].splitlines()[: 2 * HEADER_WITHIN]
-    rows = [next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True), []) for line in lines]
+    rows = [
+        next(csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True), []) for line in lines
+    ]
     return max((sum(bool(is_known(cell)) for cell in row), len(row)) for row in rows)
 
 
 def _any_grid(text: str, separator: str, name: str) -> Grid:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
     rows: list[list[str]] = []
     try:
         for row in reader:

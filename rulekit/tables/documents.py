@@ -24,7 +24,9 @@ def from_json(text: str, name: str) -> RawTable:
     try:
         document = json.loads(text, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
-        raise DataError(f"{name}, line {error.lineno}, column {error.colno}: {error.msg}; write {_JSON_FORM}") from None
+        raise DataError(
+            f"{name}, line {error.lineno}, column {error.colno}: {error.msg}; write {_JSON_FORM}"
+        ) from None
     except (ValueError, RecursionError):
         document = None
     if not isinstance(document, list | dict):
@@ -37,7 +39,9 @@ def from_toml(text: str, name: str) -> RawTable:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise DataError(f'{name} is not TOML: {error}; put quantities in quotes, as in b = "400 mm"') from None
+        raise DataError(
+            f'{name} is not TOML: {error}; put quantities in quotes, as in b = "400 mm"'
+        ) from None
     members = document.pop("member", [{}])
     listed = members if isinstance(members, list) else [members]
     return from_records([document | one if isinstance(one, dict) else one for one in listed], Text(name))
@@ -46,7 +50,9 @@ def from_toml(text: str, name: str) -> RawTable:
 def from_records(records: Sequence[Any], name: Text) -> RawTable:
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping):
-            raise DataError(f"{name.first}, entry {number} is not a member with named inputs; write {_JSON_FORM}")
+            raise DataError(
+                f"{name.first}, entry {number} is not a member with named inputs; write {_JSON_FORM}"
+            )
     columns: dict[str, list[object]] = {}
     for key in dict.fromkeys(key for record in records for key in record):
         columns[str(key)] = [record.get(key) for record in records]
@@ -61,8 +67,14 @@ def _units_moved_in(columns: dict[str, list[object]]) -> dict[str, list[object]]
         by_name.setdefault(split_header(header).name, []).append(header)
     for name, headers in by_name.items():
         rows = [
-            [(cell, split_header(header).unit) for header, cell in zip(headers, cells, strict=True) if not is_blank(cell)]
-            for cells in (zip(*(columns[header] for header in headers), strict=True) if len(headers) > 1 else ())
+            [
+                (cell, split_header(header).unit)
+                for header, cell in zip(headers, cells, strict=True)
+                if not is_blank(cell)
+            ]
+            for cells in (
+                zip(*(columns[header] for header in headers), strict=True) if len(headers) > 1 else ()
+            )
         ]
         if rows and all(len(given) <= 1 for given in rows):
             for header in headers:
@@ -72,4 +84,8 @@ def _units_moved_in(columns: dict[str, list[object]]) -> dict[str, list[object]]
 
 
 def _with_unit(cell: object, unit: str | None) -> object:
-    return f"{cell} {unit}" if unit and not any(letter.isalpha() for letter in str(cell).replace("e", "")) else cell
+    return (
+        f"{cell} {unit}"
+        if unit and not any(letter.isalpha() for letter in str(cell).replace("e", ""))
+        else cell
+    )

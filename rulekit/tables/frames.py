@@ -20,9 +20,14 @@ def from_arrays(arrays: Mapping[Any, Any], inputs: Mapping[str, DeclaredInput]) 
     lengths = {len(cells): header for header, cells in columns.items() if cells is not None}
     if len(lengths) > 1:
         listed = ", ".join(f"“{header}” has {length}" for length, header in lengths.items())
-        raise DataError(f"the columns differ in length: {listed}; give each a value for every row, or one scalar")
+        raise DataError(
+            f"the columns differ in length: {listed}; give each a value for every row, or one scalar"
+        )
     count = next(iter(lengths), 1 if columns else 0)
-    scalars = (values.item() if isinstance(values, np.ndarray) and not values.ndim else values for values in arrays.values())
+    scalars = (
+        values.item() if isinstance(values, np.ndarray) and not values.ndim else values
+        for values in arrays.values()
+    )
     filled = [
         RawColumn(header, repeated(scalar, count) if cells is None else cells)
         for (header, cells), scalar in zip(columns.items(), scalars, strict=True)
@@ -71,7 +76,9 @@ def _pandas_cells(series: Any) -> Cells | Numbers:
 
 
 def from_arrow(table: Any, name: Text = IN_MEMORY) -> RawTable:
-    columns = [RawColumn(*pair) for pair in zip(table.column_names, map(_arrow_column, table.columns), strict=True)]
+    columns = [
+        RawColumn(*pair) for pair in zip(table.column_names, map(_arrow_column, table.columns), strict=True)
+    ]
     return RawTable(name, table.num_rows, columns)
 
 

@@ -55,14 +55,20 @@ def find_table(grid: Grid, headers: Headers) -> RawTable:
         cells = whole.take(body)
         if text or not all(map(is_blank, cells.distinct)):
             columns.append(RawColumn(text or f"#{position}", cells, unit))
-    faults = _overlong(grid.widths[body], int(grid.widths[rows[top]]), grid, body) if grid.widths is not None else {}
+    faults = (
+        _overlong(grid.widths[body], int(grid.widths[rows[top]]), grid, body)
+        if grid.widths is not None
+        else {}
+    )
     return RawTable(grid.name, len(body), columns, grid.row_numbers[body], faults, grid.warnings)
 
 
 def _is_units_row(header: list[str], texts: list[str], headers: Headers) -> bool:
     declared = [headers.inputs.get(headers.name_of(text) or "") for text in header]
     under_numbers = [
-        text.strip("[]() ") for text, one in zip(texts, declared, strict=True) if one and one.kind == "number" and text
+        text.strip("[]() ")
+        for text, one in zip(texts, declared, strict=True)
+        if one and one.kind == "number" and text
     ]
     return not any(text[:1].isdigit() and not text.startswith("1/") for text in under_numbers) and any(
         unit.powers for text in under_numbers for unit in possible_units(text)

@@ -38,7 +38,11 @@ class Headers:
         self.inputs = inputs
         self._reading = reading
         self._names = [*inputs, ID, CASE]
-        for option, names in (("--map", reading.mapping.values()), ("--unit", reading.units), ("--set", reading.settings)):
+        for option, names in (
+            ("--map", reading.mapping.values()),
+            ("--unit", reading.units),
+            ("--set", reading.settings),
+        ):
             for name in names:
                 if name not in (self._names if option == "--map" else inputs) and name not in reading.mapping:
                     cure = did_you_mean(name, inputs, "`rulekit list MODULE` shows the inputs.")
@@ -48,7 +52,9 @@ class Headers:
         return any(spelling in self._reading.ignored for spelling in _spellings(header))
 
     def name_of(self, header: str) -> str | None:
-        mapped = next((self._reading.mapping[one] for one in _spellings(header) if one in self._reading.mapping), None)
+        mapped = next(
+            (self._reading.mapping[one] for one in _spellings(header) if one in self._reading.mapping), None
+        )
         name = split_header(header).name
         return None if self.is_ignored(header) else mapped or (name if name in self._names else None)
 
@@ -62,13 +68,23 @@ class Headers:
                 unused.append(column)
             elif name and matched.setdefault(name, column) is not column:
                 first, second = quoted(matched[name].header), quoted(column.header)
-                cure = "delete one" if first == second else f'drop one with --ignore "{second}", or name it with --map'
-                raise DataError(f"{table.name.first}: the columns “{first}” and “{second}” both give {name}; {cure}")
+                cure = (
+                    "delete one"
+                    if first == second
+                    else f'drop one with --ignore "{second}", or name it with --map'
+                )
+                raise DataError(
+                    f"{table.name.first}: the columns “{first}” and “{second}” both give {name}; {cure}"
+                )
         present = {spelling for column in table.columns for spelling in _spellings(column.header)}
         for column_name in self._reading.mapping.keys() - present:
             cure = did_you_mean(column_name, present, "write its header as it stands in the table.")
             raise DataError(f"--map: {table.name.first} has no column “{quoted(column_name)}”; {cure}")
-        absent = [one for name, one in self.inputs.items() if name not in matched and name not in self._reading.settings]
+        absent = [
+            one
+            for name, one in self.inputs.items()
+            if name not in matched and name not in self._reading.settings
+        ]
         return matched, self._unused(table, unused, absent)
 
     def _unused(self, table: RawTable, columns: list[RawColumn], absent: list[DeclaredInput]) -> list[Text]:
@@ -76,14 +92,26 @@ class Headers:
         for column in columns:
             header = quoted(column.header)
             near = closest(split_header(column.header).name, [one.name for one in absent], 0.66)
-            if meant := _may_be_meant_for(column, [one for one in absent if one.has_default], near):
-                name = quoted(split_header(column.header).name)
+            name, defaulted = (
+                quoted(split_header(column.header).name),
+                [one for one in absent if one.has_default],
+            )
+            meant = _may_be_meant_for(column, defaulted, near)
+            if meant and self._reading.is_known_elsewhere(name):
+                meant = near = _may_be_meant_for(
+                    column, [one for one in defaulted if one.defaults_to_zero], None
+                )
+            if meant:
                 suspects.append(
                     f"{table.name.first}: the column “{header}” is no input, but may be meant for {meant}, which would"
                     f' otherwise take its default. Give --map "{name}={meant}" to use it, or --ignore "{name}" to drop it'
                 )
             hint = phrase(" (meant for {near}? use --map)", " (это {near}? укажите --map)").format(near=near)
-            listed.append(phrase("“{header}”{hint}", "«{header}»{hint}").format(header=header, hint=hint if near else ""))
+            listed.append(
+                phrase("“{header}”{hint}", "«{header}»{hint}").format(
+                    header=header, hint=hint if near else ""
+                )
+            )
         if suspects:
             raise DataError("\n".join(suspects))
         warning = phrase("{table}: columns not used: {names}", "{table}: не использованы столбцы: {names}")

@@ -34,7 +34,9 @@ def members_of(table: RawTable, column: RawColumn | None) -> tuple[Sequence[str]
         return _Numbered(table.count), np.arange(table.count)
     cells = as_cells(column.cells)
     ids: dict[str, int] = {}
-    codes = np.array([ids.setdefault(as_text(cell), len(ids)) for cell in cells.distinct], dtype=np.intp)[cells.codes]
+    codes = np.array([ids.setdefault(as_text(cell), len(ids)) for cell in cells.distinct], dtype=np.intp)[
+        cells.codes
+    ]
     for row in np.flatnonzero(codes == ids.get("", -1)):
         codes[row] = ids.setdefault(f"({table.place(int(row)).first})", len(ids))
     return in_order_of_rows(list(ids), codes)

@@ -68,3 +68,5 @@ class Reading:
     mapping: Mapping[str, str] = field(default_factory=dict)
     ignored: Sequence[str] = ()
     encoding: str | None = None
+    # Whether a name is an input of some other module, and so no slip of the keyboard.
+    is_known_elsewhere: Callable[[str], bool] = field(default=lambda _: False)

@@ -38,7 +38,9 @@ def read_members(data: object, inputs: Mapping[str, DeclaredInput], reading: Rea
     matched, warnings = headers.match(table)
     if table.columns and not matched:
         raise DataError(f"{table.name.first} is not a table of members: it names none of the module's inputs")
-    decimal_mark = _decimal_mark(column for name, column in matched.items() if name in inputs and inputs[name].kind == "number")
+    decimal_mark = _decimal_mark(
+        column for name, column in matched.items() if name in inputs and inputs[name].kind == "number"
+    )
     columns = {
         name: _input_column(table, column, inputs[name], reading, decimal_mark)
         for name, column in matched.items()
@@ -47,10 +49,21 @@ def read_members(data: object, inputs: Mapping[str, DeclaredInput], reading: Rea
     for name, value in reading.settings.items():
         columns[name] = _setting(inputs[name], value, table.count, reading)
         if name in matched:
-            warning = phrase("{name} is set for every row, so its column is not used", "{name} задано для всех строк, столбец не использован")
+            warning = phrase(
+                "{name} is set for every row, so its column is not used",
+                "{name} задано для всех строк, столбец не использован",
+            )
             warnings.append(warning.format(name=name))
     ids, member_of = members_of(table, matched.get(ID))
-    return Members(ids, member_of, cases_of(matched.get(CASE)), table.place, columns, [*table.warnings, *warnings], table.name)
+    return Members(
+        ids,
+        member_of,
+        cases_of(matched.get(CASE)),
+        table.place,
+        columns,
+        [*table.warnings, *warnings],
+        table.name,
+    )
 
 
 def _raw_table(data: Any, headers: Headers, reading: Reading) -> RawTable:
@@ -118,17 +131,23 @@ def _input_column(
     unit = _stated_unit(declared, (header.unit, column.unit, option), where)
 
     def place(row: int) -> Text:
-        return phrase("{row}, column “{shown}”", "{row}, столбец «{shown}»").format(row=table.place(row), shown=shown)
+        return phrase("{row}, column “{shown}”", "{row}, столбец «{shown}»").format(
+            row=table.place(row), shown=shown
+        )
 
     read = read_column(column.cells, CellReader(declared, unit, decimal_mark), place, where)
     return _with_faults(read, table.faults, table.place) if table.faults else read
 
 
-def _with_faults(column: InputColumn, faults: Mapping[int, Text], place: Callable[[int], Text]) -> InputColumn:
+def _with_faults(
+    column: InputColumn, faults: Mapping[int, Text], place: Callable[[int], Text]
+) -> InputColumn:
     states = np.zeros(len(column.values), dtype=np.int8) if column.states is None else column.states.copy()
     states[list(faults)] = INVALID
     return replace(
-        column, states=states, origin=lambda row: Origin(place(row), "", faults[row]) if row in faults else column.origin(row)
+        column,
+        states=states,
+        origin=lambda row: Origin(place(row), "", faults[row]) if row in faults else column.origin(row),
     )
 
 

@@ -42,11 +42,15 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[T
             )
             warnings.append(warning.format(name=name))
     except LookupError:
-        raise DataError(f"--encoding: {encoding} is not an encoding; try utf-8, utf-16, cp1251 or cp1252") from None
+        raise DataError(
+            f"--encoding: {encoding} is not an encoding; try utf-8, utf-16, cp1251 or cp1252"
+        ) from None
     except UnicodeError:
         text = "\0"
     if _NOT_TEXT.search(text):
-        raise DataError(f"{name} is not a table: it is not {encoding or 'plain'} text. Save the table as CSV in UTF-8")
+        raise DataError(
+            f"{name} is not a table: it is not {encoding or 'plain'} text. Save the table as CSV in UTF-8"
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text.strip():
         raise DataError(f"{name} is empty; it needs a header, and a row for each member and load case")

@@ -16,7 +16,9 @@ def check_target(path: Path, suffixes: Iterable[str], inputs: Iterable[Path]) ->
     if path.suffix.lower() not in suffixes:
         raise RulekitError(f"{path} cannot be written: its name must end in {' or '.join(suffixes)}")
     if not path.parent.is_dir():
-        raise RulekitError(f"{path} cannot be written: the folder {path.parent} does not exist; create it first")
+        raise RulekitError(
+            f"{path} cannot be written: the folder {path.parent} does not exist; create it first"
+        )
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise RulekitError(f"{path} is an input of this run, and would be lost; choose another name")
 
@@ -34,7 +36,9 @@ def write_whole(path: Path, content: bytes) -> None:
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
     except OSError as error:
-        raise RulekitError(f"{path} cannot be written: {error.strerror}; close it if it is open, or choose another place") from None
+        raise RulekitError(
+            f"{path} cannot be written: {error.strerror}; close it if it is open, or choose another place"
+        ) from None
 
 
 def csv_text(columns: Mapping[str, Sequence[Any]]) -> str:

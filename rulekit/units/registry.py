@@ -27,7 +27,9 @@ _SAME_AS = {"percent": "%", "permille": "‰", "in": "inch", "°C": "degC", "°"
 SYMBOLS = frozenset(_SAME_AS.get(name, name) for name in _PINT)
 
 _SUPERSCRIPTS = str.maketrans({"²": "^2", "³": "^3", "⁴": "^4", "·": "*"})
-_PART = re.compile(r"\s*([*/]?)\s*([^\s*/^()]+)(?:\^(-?\d{1,2}(?:\.\d{1,6})?|\(-?\d{1,3}/[1-9]\d{0,2}\)))?\s*")
+_PART = re.compile(
+    r"\s*([*/]?)\s*([^\s*/^()]+)(?:\^(-?\d{1,2}(?:\.\d{1,6})?|\(-?\d{1,3}/[1-9]\d{0,2}\)))?\s*"
+)
 
 
 class UnitError(ValueError):
