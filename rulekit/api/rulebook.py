@@ -28,7 +28,7 @@ _Item = TypeVar("_Item", Place, str)
 
 def _several(items: _Item | Iterable[_Item]) -> list[_Item]:
     """One name where a list is expected is that name, not its letters."""
-    return [items] if isinstance(items, str | PathLike) else list(items)  # type: ignore[list-item]
+    return [items] if isinstance(items, str | PathLike) else list(items)
 
 
 def assembler(

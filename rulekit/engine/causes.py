@@ -39,7 +39,7 @@ class Cause:
 
 
 def is_blank(codes: NDArray[np.int64]) -> NDArray[np.bool_]:
-    return codes >> 2 * _WIDTH == Rank.BLANK
+    return np.asarray(codes >> 2 * _WIDTH == Rank.BLANK)
 
 
 def through_default(codes: NDArray[np.int64], defaulted: int) -> NDArray[np.int64]:

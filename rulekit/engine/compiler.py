@@ -246,7 +246,7 @@ class Compiler:
             self.formula(side, subject).op(side.expression) for side in (equation.left, equation.right)
         )
         unknowns = (op, self.op(equation.unknown))
-        varying, fixed = set(unknowns), set()
+        varying, fixed = set(unknowns), set[Op]()
         for one in sorted(program.reached_from([left, right], unknowns) - varying):
             if varying.intersection(operands := program.operations[one].operands):
                 varying.add(one)

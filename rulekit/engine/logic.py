@@ -28,7 +28,7 @@ def _has_no_value(column: Column) -> bool:
     return column.cause is not None and np.ndim(column.cause) == 0 and bool(column.cause)
 
 
-def _same_depth(first: Any, second: Any) -> tuple[Any, Any]:
+def _same_depth(first: Any, second: Any) -> tuple[Any, ...]:
     """Two lists of records may differ in length."""
     if np.ndim(first) < 2 or np.ndim(second) < 2 or len(first) == len(second):
         return first, second

@@ -68,7 +68,8 @@ def _root(
     )
     root = np.where(meets_low, a, b)
     active = (cause == 0) & ~meets_low & ~meets_high
-    floor, scale, step = np.abs(b - a) * _EPSILON**2, np.minimum(np.abs(f_a), np.abs(f_b)), np.float64(0.5)
+    floor, scale = np.abs(b - a) * _EPSILON**2, np.minimum(np.abs(f_a), np.abs(f_b))
+    step: Any = 0.5
     for _ in range(_MOST_STEPS):
         if not active.any():
             break

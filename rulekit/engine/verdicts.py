@@ -51,7 +51,7 @@ class CheckOutcome:
 
     def severities(self) -> NDArray[np.float64]:
         """A key by which the worst comes last: by verdict, then by utilisation."""
-        return self.verdicts * 4.0 + np.nan_to_num(np.arctan(self.utilisations), nan=-2.0)
+        return np.asarray(self.verdicts * 4.0 + np.nan_to_num(np.arctan(self.utilisations), nan=-2.0))
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ class Builder(Transformer[Token, st.Statement]):
         return str(word)
 
     def strictness(self, word: Token) -> bool:
-        return word == "advise"
+        return str(word) == "advise"
 
     def interpolation(self, *words: Token) -> bool:
         return len(words) == 2

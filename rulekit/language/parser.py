@@ -19,9 +19,11 @@ DEEPEST = 150
 
 _KEYWORD = "|".join(STATEMENT_KEYWORDS)
 # A name is never followed by another name or a text, so this is a keyword and not a name.
-_STATEMENT = re.compile(rf'(?:{_KEYWORD})[ \t]+(?!(?:and|or|in|eq|when|otherwise|where)\b)(?:[^\W\d]|")')
-_MISSPELT = rf'(?!given|expect|when|where|default|and|or|not|if|as|with)[a-z]+ {WORD.pattern} (?:[\["]|= )'
-_NEXT_STATEMENT = re.compile(rf"^[ \t]*(?={_STATEMENT.pattern}|{_MISSPELT})", re.MULTILINE)
+_STATEMENT = rf'(?:{_KEYWORD})[ \t]+(?!(?:and|or|in|eq|when|otherwise|where)\b)(?:[^\W\d]|")'
+_INNER_KEYWORD = "given|expect|when|where|default|and|or|not|if|as|with|of|eq|like|from|between|otherwise"
+_MISSPELT = rf'(?!{_INNER_KEYWORD})[a-z]+ {WORD.pattern} (?:[\["]|= )'
+_ANY_STATEMENT = re.compile(f"{_STATEMENT}|{_MISSPELT}")
+_NEXT_STATEMENT = re.compile(rf"^[ \t]*(?={_ANY_STATEMENT.pattern})", re.MULTILINE)
 _OPENING = re.compile(rf"({WORD.pattern})[ \t]*({WORD.pattern})?")
 
 
@@ -90,7 +92,7 @@ def _starts_statement(file: SourceFile, previous: Token, position: int, may_end:
         "\n" in file.text[previous.end_pos : position]
         and previous not in STATEMENT_KEYWORDS
         and previous not in ("(", ",")
-        and _STATEMENT.match(file.text, position) is not None
+        and _ANY_STATEMENT.match(file.text, position) is not None
     )
 
 

@@ -98,15 +98,13 @@ def warnings(outcome: Outcome) -> list[Text]:
                 "в данных нет {names}; см. `rulekit list {module}`",
             )
             found.append(text.format(names=", ".join(absent), module=book.name))
-    if outcome.verdicts.min() == Verdict.NOT_APPLICABLE:
-        if unchecked := [
-            member.id for member in outcome.by_member if member.verdict == Verdict.NOT_APPLICABLE
-        ]:
-            text = phrase(
-                "no check applies to {names}, which is not a pass",
-                "к {names} не применима ни одна проверка; это не означает, что требования выполнены",
-            )
-            found.append(text.format(names=first_few(unchecked)))
+    members = outcome.by_member if outcome.verdicts.min() == Verdict.NOT_APPLICABLE else []
+    if unchecked := [member.id for member in members if member.verdict == Verdict.NOT_APPLICABLE]:
+        text = phrase(
+            "no check applies to {names}, which is not a pass",
+            "к {names} не применима ни одна проверка; это не означает, что требования выполнены",
+        )
+        found.append(text.format(names=first_few(unchecked)))
     return found
 
 

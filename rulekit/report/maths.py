@@ -132,4 +132,6 @@ def plain(math: Math) -> str:
 def bracketed(math: Math, harmless: str = "") -> Math:
     """In brackets, unless it is one thing or holds only `harmless` signs."""
     signs = {item.text for item in math.items if isinstance(item, Sign)} if isinstance(math, Row) else set()
+    if isinstance(math, Number) and not harmless and (math.digits.startswith("−") or "×" in math.digits):
+        return Fenced(math)
     return Fenced(math) if signs - set(harmless) or (isinstance(math, Fraction) and not harmless) else math

@@ -94,7 +94,7 @@ def _is_new(step: Step, printed: set[object]) -> bool:
 
 
 def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterator[Block]:
-    members, rows = trace.outcome.members, []
+    members, rows = trace.outcome.members, list[list[Line]]()
     for node in nodes:
         value = trace.of_node(node, next(iter(node.type.parts), None))
         shown: Line = [wording.value(value, _INPUT_DIGITS)]

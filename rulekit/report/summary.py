@@ -59,7 +59,7 @@ def summary(outcome: Outcome, lang: str, shown: Sequence[Shown] = ()) -> Documen
         else ""
     )
     forced = wording(" WITH OVERRIDES", " С ЗАМЕНОЙ ЗНАЧЕНИЙ") if book.overrides else ""
-    closing = [
+    closing: Line = [
         wording("Verdict: ", "Итог: "),
         wording.verdict(verdict),
         f"{worst}{forced}. {findings.tally(outcome, wording)}",

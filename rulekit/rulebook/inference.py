@@ -208,7 +208,7 @@ def merged(first: Type, second: Type) -> Type:
 
 
 def _raised(base: Type, exponent: Fraction) -> Type:
-    return Type("number", base.dimension**exponent) if base.dimension and exponent else NUMBER  # type: ignore[operator]
+    return Type("number", base.dimension**exponent) if base.dimension and exponent else NUMBER
 
 
 def _linked(link: Link, span: Span) -> Type:

@@ -146,9 +146,9 @@ class Linker:
                 node = g.OverrideNode(head.name, head.span, node, text=head.text)
         self.add(node, instance)
         self._known[key] = node
-        for variant in g.variants_of(node) if before is None else ():
+        for variant in g.variants_of(node):
             if isinstance(variant.body, g.Equation):
-                variant.body.unknown = node
+                variant.body.unknown = self.node(instance, declarations, home)
         return node
 
     def replacements(
@@ -301,5 +301,5 @@ class Linker:
 
 def _count_arguments(name: str, wanted: list[str], call: CallSite) -> None:
     if len(wanted) != len(call.arguments):
-        message = f"{name} takes {len(wanted)} in brackets, but is given {len(call.arguments)}"
+        message = f"{name} is given {len(call.arguments)} in its brackets, but takes {len(wanted)}"
         raise Mistake("bad-call", message, call.span, f"write {name}({', '.join(wanted)})")

@@ -55,7 +55,7 @@ class CellReader:
             number, typed_unit = read_number(cell, self.decimal_mark)
         elif is_quantity(cell) and np.ndim(cell) == 0:  # type: ignore[arg-type]
             return _finite(float(si_magnitude(cell, wanted.dimension)))
-        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and abs(cell) < 10**300:
+        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and len(str(cell)) < 300:
             number, typed_unit = float(cell), ""
         else:
             raise Unreadable(NOT_A_NUMBER)

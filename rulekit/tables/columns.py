@@ -61,7 +61,7 @@ def column_of(figures: Sequence[Any], declared: DeclaredInput) -> InputColumn:
         return replace(column, values=np.array(codes, dtype=np.intp), labels=tuple(labels))
     counts = np.array([len(records or ()) for records in figures], dtype=np.intp)
     # One spare record at the end gives the padding of short lists something to point at.
-    flat = [*(record for records in figures for record in records or ()), {}]
+    flat: list[dict[str, Any]] = [*(record for records in figures for record in records or ()), {}]
     fields = {
         part.name: column_of([record.get(part.name) for record in flat], part) for part in declared.fields
     }

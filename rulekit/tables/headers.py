@@ -91,7 +91,7 @@ class Headers:
         listed, suspects = [], []
         for column in columns:
             header = quoted(column.header)
-            near = closest(split_header(column.header).name, [one.name for one in absent], 0.66)
+            near = closest(split_header(column.header).name, [one.name for one in absent], 0.7)
             name, defaulted = (
                 quoted(split_header(column.header).name),
                 [one for one in absent if one.has_default],

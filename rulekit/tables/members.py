@@ -56,7 +56,7 @@ class Members:
         return len(self.member_of)
 
     def id_of(self, row: int) -> str:
-        return self.ids[self.member_of[row]]
+        return self.ids[int(self.member_of[row])]
 
 
 @dataclass(frozen=True)

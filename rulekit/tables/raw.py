@@ -77,7 +77,7 @@ class RawTable:
 def cells_of(values: Iterable[object]) -> Cells:
     distinct: list[object] = []
     known: dict[object, int] = {}
-    codes = []
+    codes: list[int] = []
     for value in values:
         # 1, 1.0 and True are equal to a dict, and lists cannot be its keys.
         is_plain = isinstance(value, int | float | None)

@@ -45,7 +45,7 @@ def usual_unit(dimension: Dimension) -> Unit:
         return _FAMILIAR[dimension][0]
     # Engineers think in forces, not in masses and seconds.
     force = Fraction(str(dimension["[mass]"]))
-    rest = si_unit(dimension / parse_unit("N").dimension ** force)  # type: ignore[operator]
+    rest = si_unit(dimension / parse_unit("N").dimension ** force)
     return unit_of(((("N", force),) if force else ()) + rest.powers)
 
 

@@ -1,0 +1,45 @@
+import textwrap
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import rulekit
+from rulekit.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Loads the text of a module, with other modules beside it. Each gets a title and the source S."""
+
+    def load_text(text, amendments=(), methods=(), **beside):
+        for name, body in {"main": text, **beside}.items():
+            head = f'title "{name}"\nsource S "A standard"\n'
+            (tmp_path / f"{name}.clause").write_text(head + textwrap.dedent(body), encoding="utf-8")
+        added = [tmp_path / f"{name}.clause" for name in amendments]
+        return rulekit.load(tmp_path / "main.clause", added, methods=methods)
+
+    return load_text
+
+
+@pytest.fixture(scope="session")
+def column():
+    return rulekit.load("sp63.column")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs the command line in an empty folder. A traceback fails the test."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)

@@ -1,0 +1,35 @@
+"""The manual is run as its reader would run it."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from samples import ROOT
+
+
+def test_the_tutorial(run):
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    for name, content in re.findall(r"this as `(.+?)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
+        Path(name).write_text(content, encoding="utf-8")
+    commands = re.findall(r"^\$ rulekit (.+)\n(.+)", text, re.MULTILINE)
+    assert len(commands) == 4
+    for arguments, printed in commands:
+        assert printed in run(*shlex.split(arguments)).stdout
+
+
+def test_the_python_sample(run):
+    shutil.copytree(ROOT / "examples", "examples")
+    sample = re.search(r"```python\n(.*?)```", (ROOT / "docs/checking.md").read_text("utf-8"), re.DOTALL)[1]
+    exec(sample, {})  # noqa: S102
+    assert "Сводка" in Path("calculation.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
