@@ -189,7 +189,7 @@ def test_list(run):
 
 def test_the_readmes_example(run):
     command = next(
-        line for line in (ROOT / "README.md").read_text("utf-8").splitlines() if "rulekit check" in line
+        line for line in (ROOT / "README.md").read_text("utf-8").splitlines() if "run rulekit check" in line
     )
     done = run(*(ROOT / word if word.startswith("examples/") else word for word in shlex.split(command)[3:]))
     assert done.exit_code == 1
