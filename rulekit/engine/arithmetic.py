@@ -55,6 +55,32 @@ def unequal(left: Any, right: Any) -> Any:
     return ~equal(left, right)
 
 
+def _cancelled(result: Any, left: Any, right: Any) -> Any:
+    """Equal values differ by exactly 0, so that h - a - b >= 0 says what a + b <= h says."""
+    is_noise = np.abs(result) <= TOLERANCE * np.abs(left if np.ndim(left) == 0 else right)
+    return np.where(is_noise, 0.0, result) if is_noise.any() else result
+
+
+def add(left: Any, right: Any) -> Any:
+    return _cancelled(left + right, left, right)
+
+
+def subtract(left: Any, right: Any) -> Any:
+    return _cancelled(left - right, left, right)
+
+
+def tan(angle: Any) -> Any:
+    return np.where(np.abs(np.cos(angle)) < TOLERANCE, np.nan, np.tan(angle))
+
+
+def asin(sine: Any) -> Any:
+    return np.arcsin(_snapped(sine))
+
+
+def acos(cosine: Any) -> Any:
+    return np.arccos(_snapped(cosine))
+
+
 def _snapped(value: Any) -> Any:
     whole = np.rint(value)
     return np.where(equal(value, whole), whole, value)

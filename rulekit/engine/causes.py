@@ -12,7 +12,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from rulekit.tables.members import Members
+from rulekit.tables.members import BLANK, Members
 from rulekit.text import Text, joined, phrase
 
 _WIDTH = 28
@@ -85,6 +85,14 @@ class Causes:
     def particular(self, code: int, members: Members, row: int) -> Text | None:
         """The cell to blame on this row."""
         column = members.columns.get(self._root(code).column or "")
+        if (
+            self._root(code).rank == Rank.OUTSIDE_LIMITS
+            and self._root(code).column
+            and (column is None or column.state(row) == BLANK)
+        ):
+            return phrase(
+                "its default was taken, so give it", "принято значение по умолчанию; задайте его явно"
+            )
         if column is None:
             return None
         origin = column.origin(row)

@@ -10,18 +10,20 @@ import numpy as np
 
 from rulekit.engine import arithmetic, logic
 from rulekit.engine.causes import Rank
+from rulekit.engine.feeds import SomeCase
 from rulekit.engine.formulas import FormulaCompiler, kind_of
 from rulekit.engine.input_ops import InputCompiler
 from rulekit.engine.lookups import TableColumn
 from rulekit.engine.method_calls import MethodCall, result_of
 from rulekit.engine.program import Op, Operation, Program
 from rulekit.engine.solving import Loop
+from rulekit.errors import RulekitError
 from rulekit.language.printer import source_text
 from rulekit.rulebook import graph as g
 from rulekit.rulebook.book import Book
 from rulekit.rulebook.lookup_tables import LookupTable
 from rulekit.rulebook.types import LENGTH, Type
-from rulekit.text import Text, joined, phrase
+from rulekit.text import Text, first_few, joined, phrase
 
 NO_VARIANT = -1
 
@@ -159,7 +161,7 @@ class Compiler:
             "конфликт: для {name} действует более одного определения из {clauses}",
         ).format(
             name=node.name,
-            clauses=_clauses(node.variants if isinstance(node, g.ValueNode) else list(g.variants_of(node))),
+            clauses=_clauses(node.variants) if isinstance(node, g.ValueNode) else _copies(node),
         )
         undetermined = self.program.undetermined(
             kind, self.program.causes.code(Rank.OUTSIDE_METHOD, conflict)
@@ -212,13 +214,20 @@ class Compiler:
         return self._tables[key]
 
     def _lookup(self, lookup: g.Lookup, subject: Text) -> Op:
-        keys = " and ".join(source_text(key.formula.expression) for key in lookup.keys)
-        outside = phrase("{keys} is outside the table {table}", "{keys} вне таблицы {table}")
+        keys = ", ".join(source_text(key.formula.expression) for key in lookup.keys)
+        held = "; ".join(
+            f"{axis.name}: {first_few(axis.labels, 15).first} {axis.type.shown_in}".strip()
+            for axis in lookup.table.axes
+        )
+        outside = phrase(
+            "{keys} is outside the table {table}, which has {held}",
+            "{keys} вне таблицы {table}, в которой есть {held}",
+        )
         empty = phrase(
             "the table {table} has no value for this {keys}", "в таблице {table} нет значения для {keys}"
         )
         codes = [
-            self.program.causes.code(Rank.OUTSIDE_METHOD, one.format(keys=keys, table=subject))
+            self.program.causes.code(Rank.OUTSIDE_METHOD, one.format(keys=keys, table=subject, held=held))
             for one in (outside, empty)
         ]
         return self.program.emit(
@@ -248,6 +257,11 @@ class Compiler:
         unknowns = (op, self.op(equation.unknown))
         varying, fixed = set(unknowns), set[Op]()
         for one in sorted(program.reached_from([left, right], unknowns) - varying):
+            source = program.operations[one].source
+            if isinstance(source, SomeCase) and op in program.reached_from([source.condition], [op]):
+                raise RulekitError(
+                    f"{subject.first}: some_case cannot depend on the unknown of a solve; move it out of the equation"
+                )
             if varying.intersection(operands := program.operations[one].operands):
                 varying.add(one)
                 fixed.update(operands)
@@ -273,3 +287,8 @@ class Compiler:
 
 def _clauses(variants: list[g.Variant]) -> str:
     return ", ".join(dict.fromkeys(str(variant.citation) for variant in variants))
+
+
+def _copies(gate: g.Node) -> str:
+    assert isinstance(gate, g.GateNode)
+    return "; ".join("use … if " + source_text(way.conditions[0].formula.expression) for way in gate.ways)

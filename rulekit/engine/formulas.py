@@ -22,13 +22,13 @@ from rulekit.rulebook.types import LENGTH, Type, written_unit
 from rulekit.text import Text, phrase
 
 _TOTAL: dict[str, Any] = {
-    "+": np.add, "-": np.subtract, "abs": np.abs, "min": np.minimum, "max": np.maximum,
-    "cbrt": np.cbrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "atan": np.arctan,
+    "+": arithmetic.add, "-": arithmetic.subtract, "abs": np.abs, "min": np.minimum, "max": np.maximum,
+    "cbrt": np.cbrt, "sin": np.sin, "cos": np.cos, "atan": np.arctan,
     "floor": arithmetic.floor, "ceil": arithmetic.ceil, "round": arithmetic.round_half_away,
 }  # fmt: skip
 _PARTIAL: dict[str, Any] = {
     "/": np.divide, "^": np.power, "sqrt": np.sqrt, "exp": np.exp, "ln": np.log, "log10": np.log10,
-    "asin": np.arcsin, "acos": np.arccos,
+    "tan": arithmetic.tan, "asin": arithmetic.asin, "acos": arithmetic.acos,
 }  # fmt: skip
 _ORDERS = {"<=": arithmetic.at_most, "<": arithmetic.less, "==": arithmetic.equal, "!=": arithmetic.unequal}
 _MIRRORED = {">=": "<=", ">": "<"}
@@ -42,6 +42,16 @@ _REDUCTIONS = {
 
 def kind_of(whole: Type, part: str | None) -> str:
     return "number" if part == LENGTH else (whole.parts[part] if part else whole).kind
+
+
+def input_factors(formula: g.Formula, expression: ex.Expression) -> list[ex.Expression]:
+    match expression:
+        case ex.Arithmetic("*", left, right):
+            return input_factors(formula, left) + input_factors(formula, right)
+        case ex.Arithmetic("/", operand) | ex.Minus(operand):
+            return input_factors(formula, operand)
+    link = formula.links.get(id(expression))
+    return [expression] if link and isinstance(link.node, g.InputNode) else []
 
 
 @dataclass(frozen=True)
@@ -79,7 +89,7 @@ class FormulaCompiler:
             case ex.Not(operand):
                 return program.emit(arithmetic.total, self.op(operand), function=np.logical_not)
             case ex.Arithmetic("*", left, right):
-                inputs = map(self.op, self._input_factors(expression))
+                inputs = map(self.op, input_factors(self.formula, expression))
                 return program.emit(arithmetic.product, self.op(left), self.op(right), *inputs)
             case ex.Arithmetic(sign, left, right):
                 return self._function(sign, [self.op(left), self.op(right)], expression)
@@ -105,15 +115,6 @@ class FormulaCompiler:
                 return program.emit(records.stacked, *cells)
             case ex.Call():
                 return self._builtin(expression)
-
-    def _input_factors(self, expression: ex.Expression) -> list[ex.Expression]:
-        match expression:
-            case ex.Arithmetic("*", left, right):
-                return self._input_factors(left) + self._input_factors(right)
-            case ex.Arithmetic("/", operand) | ex.Minus(operand):
-                return self._input_factors(operand)
-        link = self.formula.links.get(id(expression))
-        return [expression] if link and isinstance(link.node, g.InputNode) else []
 
     def _function(self, name: str, operands: list[Op], expression: ex.Expression) -> Op:
         if name == "^" and operands[1] == self.program.constant(2.0):

@@ -46,7 +46,7 @@ class Shown:
 
 def show(outcome: Outcome, requests: Sequence[str]) -> list[Shown]:
     """Each request is a name, with or without a unit: "x [mm]"."""
-    return [_shown(outcome, request) for request in requests]
+    return [_shown(outcome, request) for request in ([requests] if isinstance(requests, str) else requests)]
 
 
 def _shown(outcome: Outcome, request: str) -> Shown:

@@ -62,7 +62,9 @@ def _root(
     if (of_sides := worst(at_low, at_high)) is not None:
         at_ends = of_sides if at_ends is None else np.where(at_ends == 0, of_sides, at_ends)
     same_order = (np.sign(at_low.data) == np.sign(at_high.data)) & ~meets_low & ~meets_high
-    cause = marked(None, at_ends, same_order, no_crossing).cause
+    # Sides that are equal at both ends single out no root.
+    no_one_root = meets_low & meets_high & ~equal(low.data, high.data)
+    cause = marked(None, at_ends, same_order | no_one_root, no_crossing).cause
     a, b, f_a, f_b, cause = np.broadcast_arrays(
         low.data, high.data, at_low.data, at_high.data, 0 if cause is None else cause
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from rulekit.engine.column import Column
 from rulekit.engine.compiler import NO_VARIANT, Operand
+from rulekit.engine.formulas import input_factors
 from rulekit.engine.frame import Frame
 from rulekit.engine.lookups import Position
 from rulekit.engine.program import Op, quiet_arithmetic
@@ -184,6 +185,16 @@ class Trace:
             ((one,) for one in logic.operands if self.of(formula, one).figure is settles), logic.operands
         )
 
+    def absent_part(self, formula: g.Formula, expression: ex.Expression) -> ex.Expression | None:
+        """The input that is 0, in a product that is 0 although another factor lacks its input."""
+        if not (isinstance(expression, ex.Arithmetic) and expression.operator == "*"):
+            return None
+        zeros = (one for one in input_factors(formula, expression) if self.of(formula, one).figure == 0)
+        if (zero := next(zeros, None)) and self.of(formula, expression).figure == 0:
+            linked = (part for part in ex.walk(expression) if id(part) in formula.links)
+            return zero if any(self.of(formula, part).cause for part in linked) else None
+        return None
+
     def used_by(self, formula: g.Formula, expression: ex.Expression | None = None) -> Iterator[g.Node]:
         """The nodes that this row's own path through a formula needs."""
         pending = [expression or formula.expression]
@@ -194,6 +205,8 @@ class Trace:
             elif isinstance(part, ex.Cases) and formula.type_of(part).along is None:
                 taken = self.taken(formula, part)
                 pending += reversed([*taken.tried, *filter(None, [taken.expression])])
+            elif zero := self.absent_part(formula, part):
+                pending.append(zero)
             elif isinstance(part, ex.Logic):
                 pending += reversed(self.deciding(formula, part))
             elif id(part) not in formula.asked:

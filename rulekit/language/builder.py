@@ -104,6 +104,12 @@ class Builder(Transformer[Token, st.Statement]):
     ) -> st.Use:
         return st.Use(module, self.head(alias) if alias else None, text, bindings or (), condition)
 
+    def amend(self, module: ex.Name) -> st.Amend:
+        return st.Amend(module)
+
+    def report(self, *names: ex.Name) -> st.Report:
+        return st.Report(names)
+
     def clause(self, source: Token, reference: Token | Text, text: Text | None) -> st.Clause:
         return st.Clause(
             self.head(source), reference if isinstance(reference, Text) else Text(str(reference)), text

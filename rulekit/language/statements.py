@@ -42,6 +42,16 @@ class Use:
 
 
 @dataclass(frozen=True, eq=False)
+class Amend:
+    module: Name
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Clause:
     source: Head
     reference: Text
@@ -192,6 +202,8 @@ Statement: TypeAlias = (
     Title
     | Source
     | Use
+    | Amend
+    | Report
     | Clause
     | Applies
     | Condition

@@ -9,8 +9,8 @@ from rulekit.language.diagnostics import Mistake, SourceFile, Span
 from rulekit.units.registry import SYMBOLS
 
 STATEMENT_KEYWORDS = (
-    "title", "source", "use", "input", "clause", "applies", "require", "note", "omits",
-    "let", "solve", "check", "advise", "function", "table", "replace", "example",
+    "title", "source", "use", "amend", "input", "clause", "applies", "require", "note", "omits",
+    "let", "solve", "check", "advise", "function", "table", "replace", "report", "example",
 )  # fmt: skip
 
 SPACE = re.compile(r"(?:\s+|#[^\n]*)*")

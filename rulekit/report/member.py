@@ -28,7 +28,7 @@ def calculation(
     """The inputs, the assumptions and the steps behind the checks and values."""
     steps = Steps(trace, wording, cited)
     by_node = {trace.behind(check.node): check for check in checks}
-    path = trace.path([*(check.node for check in by_node.values()), *values])
+    path = trace.path([*values, *(check.node for check in by_node.values())])
     asked = {node.name: node for node in path if isinstance(node, g.InputNode) and node.supplied is None}
     inputs = [asked[name] for name in trace.outcome.book.inputs if name in asked]
     defaulted = [node for node in asked.values() if node.default and not trace.is_given(node)]
@@ -104,7 +104,7 @@ def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterato
             shown = [wording("see below", "см. ниже")]
         rows.append([[wording.say(node.text)], [m.symbol(node.name)], shown])
     yield Table(
-        cells(wording("Input", "Величина"), wording("Symbol", "Обозначение"), wording("Value", "Значение")),
+        _value_header(wording),
         rows,
     )
     yield Paragraph([wording("From ", "Источник: ") + wording.say(members.place(trace.row))], is_aside=True)
@@ -131,10 +131,23 @@ def applicable(trace: Trace) -> list[CheckOutcome]:
 def whole_calculation(trace: Trace, wording: Wording, cited: Cited) -> Iterator[Block]:
     """Where nothing applies, it shows why not."""
     book = trace.outcome.book
-    values = (
-        [node for node in book.values.values() if not trace.is_absent(node)] if book.is_calculation else []
+    reported = {name: node for name, node in book.reported.items() if not trace.is_absent(node)}
+    if single := {name: node for name, node in reported.items() if not node.type.parts}:
+        yield Heading(3, [wording("Results", "Результаты")])
+        rows = [
+            cells(wording.say(node.text), m.symbol(name), wording.value(trace.of_node(node)))
+            for name, node in single.items()
+        ]
+        yield Table(_value_header(wording), rows)
+    values = [node for node in book.values.values() if book.is_calculation and not trace.is_absent(node)]
+    checks = applicable(trace) or trace.outcome.checks.values()
+    yield from calculation(trace, wording, cited, checks, [*reported.values(), *values])
+
+
+def _value_header(wording: Wording) -> list[Line]:
+    return cells(
+        wording("Quantity", "Величина"), wording("Symbol", "Обозначение"), wording("Value", "Значение")
     )
-    return calculation(trace, wording, cited, applicable(trace) or trace.outcome.checks.values(), values)
 
 
 def notes(wording: Wording, cited: Cited) -> Iterator[Block]:

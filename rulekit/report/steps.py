@@ -212,7 +212,11 @@ class Steps:
     def _citation(self, node: g.Node, variant: g.Variant, eq: str | None) -> Line:
         line = self.cited.line(self.wording, variant.citation, eq)
         if isinstance(node, g.ValueNode) and node.earlier and variant in node.variants:
-            original = self.trace.variant(node.earlier) or node.earlier.variants[0]
+            beaten = [
+                one for one in node.variants if variant in one.yields_to and self.trace.holds(one.guards)
+            ]
+            last = min(beaten, key=lambda one: len(one.yields_to), default=None)
+            original = last or self.trace.variant(node.earlier) or node.earlier.variants[0]
             return [
                 *line,
                 self.wording(", in place of ", " взамен ") + self.wording.citation(original.citation),

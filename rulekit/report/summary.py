@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rulekit.engine.shown import Shown
+from rulekit.engine.shown import Shown, show
 from rulekit.engine.trace import Value, traces
 from rulekit.engine.verdicts import MemberOutcome, Outcome, Verdict
 from rulekit.language.printer import source_text
@@ -22,6 +22,7 @@ from rulekit.units.printing import unit_text
 
 # A longer list is for --out, not for a screen.
 MOST_LISTED = 1000
+_SIDE_BY_SIDE = 5
 
 
 def summary(outcome: Outcome, lang: str, shown: Sequence[Shown] = ()) -> Document:
@@ -140,6 +141,11 @@ def _members(outcome: Outcome, wording: Wording, title: str, members: list[Membe
 
 
 def _values(outcome: Outcome, wording: Wording, shown: Sequence[Shown]) -> Iterator[Block]:
+    if not shown and outcome.members.count <= _SIDE_BY_SIDE:
+        reported = show(
+            outcome, [name for name, node in outcome.book.reported.items() if not node.type.parts]
+        )
+        shown = [one for one in reported if any(figure is not None for figure in one.figures())]
     if not shown:
         return
     count = min(outcome.members.count, MOST_LISTED)
@@ -155,10 +161,10 @@ def _values(outcome: Outcome, wording: Wording, shown: Sequence[Shown]) -> Itera
     ]
     labels = [(outcome.members.id_of(row), findings.case_name(outcome, row, wording)) for row in range(count)]
     yield Heading(2, [wording("Values", "Значения")])
-    if count == 1:
-        yield Table(
-            [], [cells(name, column[0]) for name, column in zip(names, figures, strict=True)], numeric=[1]
-        )
+    if count <= _SIDE_BY_SIDE:
+        header = cells("", *(f"{member} {case}".removesuffix(" —") for member, case in labels))
+        rows = [cells(name, *column) for name, column in zip(names, figures, strict=True)]
+        yield Table(header, rows, numeric=range(1, count + 1))
         return
     for start in range(0, len(shown), 4):
         header = cells(wording("Member", "Элемент"), wording("Case", "Сочетание"), *names[start : start + 4])

@@ -39,6 +39,8 @@ class Typesetter:
             and (id(expression) in self.formula.links or id(expression) in self.formula.asked)
         ):
             return self._value(self.trace.of(self.formula, expression), expression, at_least)
+        if self.trace and self.digits and self.trace.absent_part(self.formula, expression):
+            return m.Number("0")
         laid = self._bare(expression)
         # A fraction's bar is a bracket, except under a power; a sign after a sign needs one.
         level = printer.POWER if isinstance(laid, m.Fraction) else printer.precedence(expression)

@@ -11,7 +11,7 @@ from rulekit.language import statements as st
 from rulekit.language.diagnostics import ClauseError, Diagnostic, Mistake, SourceFile, Span
 from rulekit.methods import SHIPPED, Method
 from rulekit.rulebook import graph as g
-from rulekit.rulebook.book import Book
+from rulekit.rulebook.book import Book, is_advice
 from rulekit.rulebook.checks import CHECK_KINDS, collect_checks
 from rulekit.rulebook.examples import read_examples
 from rulekit.rulebook.input_nodes import finish_input
@@ -63,6 +63,7 @@ def _assemble(
         _link_instance(linker, instance)
     checks = collect_checks(linker, root)
     named = _named(linker, root)
+    reported = _reported(linker, root)
     references = References(linker, {method.name: method for method in (*SHIPPED, *methods)})
     while linker.unlinked or linker.unfinished_inputs:
         if linker.unfinished_inputs:
@@ -96,6 +97,7 @@ def _assemble(
         inputs=inputs,
         own=frozenset(declaration.name for declaration in modules[0].declarations),
         named=named,
+        reported=reported,
         checks=checks,
         overrides={name: _override(name, named) for name in overridden},
         omissions=_omissions(held, checks),
@@ -105,10 +107,12 @@ def _assemble(
 
 
 def _using(modules: Sequence[Module]) -> Module:
-    if len(modules) == 1:
+    # An amendment that is run by itself, for its examples, runs what it amends.
+    parts = [*modules[0].amended, *modules]
+    if len(parts) == 1:
         return modules[0]
     nowhere = Span(SourceFile("", ""), 0, 0)
-    used = {st.Use(ex.Name((module.name,), span=nowhere)): module for module in modules}
+    used = {st.Use(ex.Name((module.name,), span=nowhere)): module for module in parts}
     return Module(modules[0].name, modules[0].title, used=used)
 
 
@@ -128,9 +132,11 @@ def _citation_errors(module: Module, scope: Scope) -> list[Diagnostic]:
 def _replacement_errors(module: Module, scope: Scope) -> Iterable[Diagnostic]:
     for replacement in module.replacements:
         name, span = replacement.name, replacement.statement.head.span
-        target = scope.names[name].declarations[0] if name in scope.names else None
+        target = meaning.declarations[0] if (meaning := scope.target(name)) else None
         if target is None and not scope.incomplete:
-            cure = did_you_mean(name, scope.names, "use the module that defines it, without as")
+            cure = did_you_mean(
+                name, [*scope.names, *scope.amended], "use the module that defines it, without as"
+            )
             yield Diagnostic("unknown-name", f"there is no {name} to replace", span, cure)
         elif target and target.kind not in (replacement.kind, "unparsed"):
             cure = (
@@ -191,6 +197,24 @@ def _named(linker: Linker, root: Instance) -> dict[str, g.Node]:
     return named
 
 
+def _reported(linker: Linker, root: Instance) -> dict[str, g.Node]:
+    """A copy's `report` is its own affair: the outer module names what it wants from it."""
+    reported: dict[str, g.Node] = {}
+    for module in linker.scopes[root.module].held:
+        for name in module.reported:
+            found = find(linker.scopes, root, module, name.parts)
+            if found and not found.rest and found.meaning.declarations[0].kind in ("value", "unparsed"):
+                reported.setdefault(str(name), linker.reach(found))
+            elif not linker.scopes[module].incomplete:
+                cure = did_you_mean(
+                    str(name),
+                    set(linker.scopes[module].names) - {str(name)},
+                    "name a value of a let or solve",
+                )
+                linker.errors.append(Diagnostic("unknown-name", f"there is no value {name}", name.span, cure))
+    return reported
+
+
 def _user_inputs(
     nodes: list[g.Node], named: dict[str, g.Node], errors: list[Diagnostic]
 ) -> dict[str, g.InputNode]:
@@ -223,8 +247,8 @@ def _override(name: str, named: dict[str, g.Node]) -> g.OverrideNode:
     return node
 
 
-def _omissions(modules: list[Module], checks: Collection[str]) -> list[Text]:
-    checked = {name.rpartition(".")[2] for name in checks}
+def _omissions(modules: list[Module], checks: dict[str, g.Node]) -> list[Text]:
+    checked = {name.rpartition(".")[2] for name, node in checks.items() if not is_advice(node)}
     omitted: dict[str, Text] = {}
     for head in (head for module in modules for head in module.omits if head.name not in checked):
         omitted.setdefault(head.name, head.text or Text(head.name))

@@ -31,6 +31,8 @@ class Book:
     # Every input and value by the name that a user may ask for, those of copies too.
     named: dict[str, g.Node]
     checks: dict[str, g.Node]
+    # The values that a report shows, whether or not a check needs them.
+    reported: dict[str, g.Node]
     overrides: dict[str, g.OverrideNode]
     omissions: list[Text]
     notes: list[Text]
@@ -58,8 +60,12 @@ class Book:
         return self.named[name]
 
     def in_use(self) -> set[g.Node]:
-        """The nodes that a verdict may depend on."""
-        pending = [*self.checks.values(), *(self.values.values() if self.is_calculation else ())]
+        """The nodes that a verdict or a report may depend on."""
+        pending = [
+            *self.checks.values(),
+            *self.reported.values(),
+            *(self.values.values() if self.is_calculation else ()),
+        ]
         reached = set(pending)
         while pending:
             fresh = set(self.graph.successors(pending.pop())) - reached

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rulekit.errors import RulekitError
 from rulekit.language.diagnostics import Diagnostic, Mistake, SourceFile
-from rulekit.language.statements import Use
+from rulekit.language.statements import Amend, Use
 from rulekit.rulebook.modules import Module, read_module
 from rulekit.spelling import closest
 
@@ -64,14 +64,17 @@ class Library:
         self._being_read.append(module)
         for use in module.uses:
             try:
-                module.used[use] = self._follow(use, path.parent)
+                if isinstance(use, Use):
+                    module.used[use] = self._follow(use, path.parent)
+                else:
+                    module.amended.append(self._follow(use, path.parent))
             except Mistake as mistake:
                 self.errors.append(mistake.diagnostic)
                 module.incomplete = True
         self._being_read.pop()
         return module
 
-    def _follow(self, use: Use, beside: Path) -> Module:
+    def _follow(self, use: Use | Amend, beside: Path) -> Module:
         name = str(use.module)
         path = _find(use.module.parts, [beside, *self._folders])
         if path is None:

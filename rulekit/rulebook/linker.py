@@ -159,7 +159,7 @@ class Linker:
             replacement: home
             for replacement, home in instance.replacements.get(name, {}).items()
             if replacement.kind == kind
-            and (target := self.scopes[replacement.module].names.get(name))
+            and (target := self.scopes[replacement.module].target(name))
             and set(target.declarations) & set(declarations)
         }
 

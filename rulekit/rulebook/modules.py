@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from rulekit.language import statements as st
 from rulekit.language.diagnostics import Diagnostic, Mistake, SourceFile, Span
+from rulekit.language.expressions import Name
 from rulekit.language.parser import parse
 from rulekit.language.tokens import STATEMENT_KEYWORDS
 from rulekit.text import Text
@@ -51,8 +52,10 @@ class Module:
     title: Text
     file: SourceFile | None = None
     sources: dict[str, Text] = field(default_factory=dict)
-    uses: list[st.Use] = field(default_factory=list)
+    uses: list[st.Use | st.Amend] = field(default_factory=list)
     used: dict[st.Use, Module] = field(default_factory=dict)
+    amended: list[Module] = field(default_factory=list)
+    reported: list[Name] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
     replacements: list[Declaration] = field(default_factory=list)
@@ -95,8 +98,10 @@ def _place(statement: st.Statement, span: Span, module: Module, block: Block | N
             if head.name in module.sources:
                 raise Mistake("duplicate-name", f"source {head.name} is named twice", head.span, "rename one")
             module.sources[head.name] = head.text or Text(head.name)
-        case st.Use():
+        case st.Use() | st.Amend():
             module.uses.append(statement)
+        case st.Report(names):
+            module.reported += names
         case st.Omits(head):
             module.omits.append(head)
         case st.Note(text):
@@ -115,14 +120,14 @@ def _place(statement: st.Statement, span: Span, module: Module, block: Block | N
             _inside_clause(block, keyword).applies.append(statement)
         case st.Condition():
             _inside_clause(block, keyword).requires.append(statement)
-    if block and isinstance(statement, st.Title | st.Source | st.Use):
+    if block and isinstance(statement, st.Title | st.Source | st.Use | st.Amend):
         raise Mistake(
             "misplaced", f"{keyword.written} cannot stand in a clause", keyword, "move it to the top"
         )
 
 
 def _place_unparsed(statement: st.Unparsed, module: Module, block: Block | None) -> None:
-    if statement.keyword == "use":
+    if statement.keyword in ("use", "amend"):
         module.incomplete = True
     elif statement.keyword == "source":
         module.sources.setdefault(statement.head.name, Text(""))

@@ -32,6 +32,8 @@ def resolve(scopes: Scopes, context: Context, parts: tuple[str, ...]) -> Found |
     if context.home and context.home is not context.instance:
         return _in_amended_copy(scopes, context, context.home, parts)
     found = find(scopes, context.instance, context.module, parts)
+    if found is None and context.home and parts[0] in scopes[context.module].amended:
+        return find(scopes, context.instance, context.instance.module, parts)
     if context.is_default:
         # An unbound input has the outer value, default included, so outer names come first.
         for copy in context.instance.outwards():
@@ -51,7 +53,7 @@ def _in_amended_copy(
             # The amendment's own values follow it into the copy.
             return Found(at_home.name, at_home.meaning, context.instance, (context.instance,), at_home.rest)
     for copy in context.instance.outwards():
-        if copy is home:
+        if copy is home and (at_home or parts[0] not in scopes[context.module].amended):
             break
         found = find(scopes, copy, copy.module, parts)
         if found and (

@@ -136,6 +136,13 @@ def _agreed(node: g.Node, typed: list[tuple[Type, Span]]) -> Type:
                 ((first_span, str(shared)),),
             )
         shared = merged(shared, found)
+    if shared.kind == "rows" and not shared.parts:
+        raise Mistake(
+            "type-mismatch",
+            f"{node.name} is always an empty list",
+            node.span,
+            "give it a record, or remove it",
+        )
     # Only the number 0 as it is written fits any dimension; a value that is named does not.
     return (
         replace(NUMBER, along=shared.along)

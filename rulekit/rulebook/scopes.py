@@ -46,7 +46,12 @@ class Scope:
     held: dict[Module, None] = field(default_factory=dict)
     # Every module that it uses, through copies too.
     reached: set[Module] = field(default_factory=set)
+    # The names of the modules that it only amends. Its replacements see them, and nothing else does.
+    amended: dict[str, Meaning] = field(default_factory=dict)
     incomplete: bool = False
+
+    def target(self, name: str) -> Meaning | None:
+        return self.names.get(name) or self.amended.get(name)
 
 
 class Scopes:
@@ -76,6 +81,13 @@ class Scopes:
                 if name not in bound and (meaning.is_input or not use.alias):
                     routed = replace(meaning, routes=tuple(step + route for route in meaning.routes))
                     _add(from_copies if use.is_copy else scope.names, name, routed)
+        for amended in module.amended:
+            inner = self[amended]
+            scope.sources = inner.sources | scope.sources
+            scope.reached |= {amended, *inner.reached}
+            scope.incomplete |= inner.incomplete
+            for name, meaning in inner.names.items():
+                _add(scope.amended, name, Meaning(meaning.declarations))
         scope.held[module] = None
         scope.sources |= module.sources
         for declaration in module.declarations:

@@ -42,6 +42,12 @@ def from_toml(text: str, name: str) -> RawTable:
         raise DataError(
             f'{name} is not TOML: {error}; put quantities in quotes, as in b = "400 mm"'
         ) from None
+    if stray := next(
+        (key for key, value in document.items() if isinstance(value, dict) and key != "member"), None
+    ) or ("members" in document and "member" not in document and "members"):
+        raise DataError(
+            f"{name}: the inputs under [{stray}] would be lost; put them at the top, or under [[member]]"
+        )
     members = document.pop("member", [{}])
     listed = members if isinstance(members, list) else [members]
     return from_records([document | one if isinstance(one, dict) else one for one in listed], Text(name))

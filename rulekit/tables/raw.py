@@ -112,7 +112,7 @@ def as_text(cell: object) -> str:
         return "true" if cell else "false"
     if isinstance(cell, float | np.floating):
         return f"{cell:.15g}"
-    return "" if cell is None else str(cell).strip()
+    return "" if cell is None else str(cell).strip().encode(errors="replace").decode()
 
 
 def quoted(cell: object) -> str:

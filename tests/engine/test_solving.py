@@ -54,3 +54,12 @@ def test_an_amendment_sees_the_root_as_the_earlier_value(load):
 def test_the_explanation_shows_both_sides(load):
     text = solving(load, "square = u", "let square = x^2").check({"u": 9}).explain(name="square")
     assert text.index("square = u ⇒ x = 3") < text.index("square = x^2 = 3^2 = 9")
+
+
+def test_sides_that_are_always_equal_have_no_root(load):
+    assert figures(solving(load, "u = 1").check({"u": 1}), "x") == [None]
+
+
+def test_other_cases_cannot_depend_on_the_unknown(load):
+    with pytest.raises(rulekit.RulekitError, match="some_case cannot depend"):
+        solving(load, "(cases when some_case(x > 1): x otherwise: 0) = u")

@@ -19,6 +19,8 @@ def value(load, formula, unit=""):
         ("clamp(5, 1, 3) + min(4, 2, 3) + max(-1, abs(-2))", 7), ("atan(1) + acos(0) + asin(0)", 0.75 * math.pi),
         ("200 mm / 0.5 m", 0.4), ("(4 MPa)^0.1 * (4 MPa)^0.2 * (4 MPa)^0.7 / 1 MPa", 4), ("1.25 MPa/K * 65 degC / 1 MPa", 81.25),
         ("1 < 2 <= 2 < 3", True), ("not 2 in (1, 3)", True), ("1005 mm == 1.005 m", True), ("68212201 mm <= 68212200 mm", False),
+        ("300 mm - 100 mm - 200 mm >= 0", True), ("1 mm / (300 mm - 100 mm - 200 mm)", None), ("tan(90 deg)", None),
+        ("asin(0.1 * 3 / 0.3)", math.pi / 2),
         ("1 / 0", None), ("sqrt(-1)", None), ("max(1, 1 / 0)", None), ("1e200 * 1e200", None), ("clamp(1, 3, 2)", None),
         ("false and 1 / 0 > 0", False), ("1 / 0 > 0 or true", True), ("true and 1 / 0 > 0", None), ("not 1 / 0 > 0", None),
     ],

@@ -69,3 +69,14 @@ def test_an_unreadable_cell_stops_its_row_even_off_the_path(load):
         {"u": 1, "v": [None, "?"]}
     )
     assert list(result.verdicts()) == ["pass", "undetermined"]
+
+
+def test_advice_does_not_cancel_an_omission(load):
+    book = load('omits c "Shear"\nclause S 1 "x"\nadvise c "c": true')
+    assert book.check().not_checked == ["Shear"]
+
+
+def test_a_reported_value_is_shown_and_decides_nothing(load):
+    book = load('input u\nreport y\nclause S 1 "x"\nlet y = 8 / u\ncheck c "c": u < 5')
+    assert "y  4" in book.check({"u": 2}).summary()
+    assert book.check({"u": 0}).verdict == "pass"

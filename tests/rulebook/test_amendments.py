@@ -88,3 +88,22 @@ def test_an_office_rule_on_the_shipped_column(load, column, uses):
     assert book.checks == column.checks
     assert (result.verdicts("least_ratio")[0], result.verdicts("across.least_ratio")[0]) == ("fail", "pass")
     assert "A standard, 9, in place of SP 63.13330.2018, 10.3.6" in " ".join(result.explain().split())
+
+
+def test_each_replacement_cites_the_one_before_it(load):
+    second = 'use p\nclause S 11 "x"\nreplace let least [mm] = 2 * least'
+    book = load("use base", ["q"], base=BASE, p=office("replace let least [mm] = least + 1 mm"), q=second)
+    assert "A standard, 11, in place of A standard, 9" in book.check([{"c": "1 m"}]).explain()
+
+
+def test_amend_acts_only_where_the_run_has_the_module(load):
+    amendment = 'amend base\nclause S 9 "x"\nreplace let least [mm] = c + 1 mm'
+    for main in ("use base", "use base with (c = 30 mm)"):
+        assert (
+            load(main, ["o"], base=BASE, o=amendment)
+            .check([{"c": "30 mm"}] if main == "use base" else None)
+            .verdict
+            == "fail"
+        )
+    other = load('input u\nclause S 2 "x"\ncheck own "Own": u > 0', ["o"], base=BASE, o=amendment)
+    assert (other.inputs, other.checks) == (["u"], ["own"])
