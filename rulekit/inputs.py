@@ -22,5 +22,7 @@ class DeclaredInput:
     choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     choice_texts: tuple[Text, ...] = ()
     fields: tuple[DeclaredInput, ...] = ()
+    # Other headers that a column of it may have.
+    other_names: tuple[str, ...] = ()
     has_default: bool = False
     defaults_to_zero: bool = False

@@ -4,6 +4,9 @@ import difflib
 import unicodedata
 from collections.abc import Iterable
 
+_GREEK = "alpha beta gamma delta eps zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
+GREEK_NAMES = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK.split(), strict=True))
+GREEK_LETTERS = {name: letter for letter, name in GREEK_NAMES.items()} | {"epsilon": "ε"}
 _LOOK_ALIKES = str.maketrans("авекмнорстух’′`´", "abekmhopctyx''''")
 
 

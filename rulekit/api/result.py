@@ -18,11 +18,12 @@ from rulekit.report import findings, records
 from rulekit.report.calculation import explanation, report
 from rulekit.report.summary import summary
 from rulekit.spelling import did_you_mean
-from rulekit.tables.writing import check_target, csv_text, write_whole
+from rulekit.tables.result_workbook import workbook_bytes
+from rulekit.tables.writing import check_target, csv_text, parquet_bytes, write_whole
 from rulekit.units.pint_quantities import to_quantity
 
 REPORT_SUFFIXES = (".html",)
-RESULT_SUFFIXES = (".csv", ".json")
+RESULT_SUFFIXES = (".xlsx", ".csv", ".json", ".parquet")
 
 
 class Result:
@@ -45,6 +46,11 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         return [warning.first for warning in findings.warnings(self._outcome)]
+
+    @property
+    def conversions(self) -> list[str]:
+        """How columns, units and signs were read."""
+        return [note.first for note in self._outcome.members.notes]
 
     @property
     def not_checked(self) -> list[str]:
@@ -112,11 +118,21 @@ class Result:
         """The results, in the format that the file's name ends in."""
         target = Path(path)
         check_target(target, RESULT_SUFFIXES, self._files)
-        if target.suffix.lower() == ".json":
-            write_whole(target, self.to_json(show, lang=lang).encode())
-        else:
-            # Excel takes a file with no byte-order mark for the local code page.
-            write_whole(target, self.to_csv(show, lang=lang).encode("utf-8-sig"))
+        outcome = self._outcome
+        match target.suffix.lower():
+            case ".json":
+                content = self.to_json(show, lang=lang).encode()
+            case ".csv":
+                # Excel takes a file with no byte-order mark for the local code page.
+                content = self.to_csv(show, lang=lang).encode("utf-8-sig")
+            case ".xlsx":
+                content = workbook_bytes(records.sheets(outcome, shown(outcome, show), lang))
+            case _:
+                content = parquet_bytes(
+                    records.row_columns(outcome, shown(outcome, show), lang),
+                    "\n".join(records.remarks(outcome, lang)),
+                )
+        write_whole(target, content)
 
     def report(self, path: str | PathLike[str], lang: str = "en") -> None:
         """The calculation report, in the format that the file's name ends in."""

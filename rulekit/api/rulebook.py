@@ -20,6 +20,7 @@ from rulekit.rulebook.library import Library
 from rulekit.tables.cells import CellReader
 from rulekit.tables.members import Reading
 from rulekit.tables.reading import read_members
+from rulekit.tables.writing import check_target, write_whole
 from rulekit.units.typed_units import Unreadable
 
 Place = str | PathLike[str]
@@ -80,10 +81,13 @@ class Rulebook:
         ignore: Iterable[str] = (),
         overrides: Mapping[str, object] | None = None,
         encoding: str | None = None,
+        sheet: str | None = None,
+        forces: Place | None = None,
+        layout: Place | None = None,
     ) -> Result:
         """Check a file, a list of dicts, a dict of arrays, or a pandas, polars or Arrow table.
 
-        The keywords are the command line's --set, --unit, --map, --ignore, --override and --encoding.
+        The keywords are the command line's options: `settings` is --set, and `mapping` is --map.
         Raises DataError where nothing can be checked. A bad cell only leaves its row undetermined.
         """
         book, compiler = self._book, self._compiler
@@ -91,10 +95,18 @@ class Rulebook:
             book = self._overridden(overrides)
             compiler = Compiler(book)
         reading = Reading(
-            settings or {}, units or {}, mapping or {}, _several(ignore), encoding, Library().has_input
+            settings or {},
+            units or {},
+            mapping or {},
+            _several(ignore),
+            encoding,
+            sheet,
+            forces,
+            layout,
+            Library().has_input,
         )
         members = read_members(data, book.declared_inputs, reading)
-        files = [Path(data)] if isinstance(data, str | PathLike) else []
+        files = [Path(one) for one in (data, forces) if isinstance(one, str | PathLike)]
         return Result(Outcome(book, Evaluation(compiler, members)), files)
 
     def _overridden(self, overrides: Mapping[str, object]) -> Book:
@@ -117,6 +129,18 @@ class Rulebook:
         from rulekit.report.terminal import as_text
 
         return as_text(listing(self._book, lang), width)
+
+    def template(self, path: Place, lang: str = "en") -> None:
+        """Write a workbook to fill in. An existing file may be filled in already, so it is never replaced."""
+        from rulekit.report.template import template_bytes
+
+        target = Path(path)
+        check_target(target, [".xlsx"], [])
+        if target.exists():
+            raise RulekitError(
+                f"{target} exists, and may hold your data; delete it first, or choose another name"
+            )
+        write_whole(target, template_bytes(self._book, lang))
 
     def __repr__(self) -> str:
         return f"<Rulebook {' with '.join([self._book.name, *self._book.added])}>"

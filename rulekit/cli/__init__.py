@@ -9,6 +9,7 @@ import click
 from rulekit.cli.check import check
 from rulekit.cli.explain import explain
 from rulekit.cli.listing import list_modules
+from rulekit.cli.template import template
 from rulekit.cli.test import test
 from rulekit.errors import RulekitError
 from rulekit.language.diagnostics import ClauseError
@@ -39,5 +40,5 @@ def main() -> None:
     """Check structural members against design codes that are written as clause files."""
 
 
-for command in (check, explain, list_modules, test):
+for command in (check, explain, list_modules, template, test):
     main.add_command(command)

@@ -49,7 +49,7 @@ def check(
     Exit code: 0 every member passes; 1 one fails; 2 nothing was checked;
     3 nothing fails, but a member is undetermined or no check applies to it.
     """
-    inputs = [data] if data else []
+    inputs = list(filter(None, (data, options["forces"])))
     for target, suffixes in [(out, RESULT_SUFFIXES), *((report, REPORT_SUFFIXES) for report in reports)]:
         if target:
             check_target(target, suffixes, inputs)
@@ -61,6 +61,8 @@ def check(
         printed = result.to_json(show, lang=lang) if form == "json" else result.to_csv(show, lang=lang)
         for warning in result.warnings:
             click.echo(f"warning: {printable(warning)}", err=True)
+        for conversion in result.conversions if form == "csv" else ():
+            click.echo(printable(conversion), err=True)
     if out:
         result.write(out, show, lang=lang)
     for report in reports:

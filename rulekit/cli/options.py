@@ -59,6 +59,14 @@ module_options = together(
     click.option("--lang", type=click.Choice(LANGUAGES), default="en", help="The language of the output."),
 )
 data_options = together(
+    click.option(
+        "--forces",
+        type=click.Path(path_type=Path),
+        metavar="FILE",
+        help="An analysis program's force table, joined to DATA.",
+    ),
+    click.option("--layout", metavar="NAME|FILE", help="Its layout, where that is not recognised."),
+    click.option("--sheet", metavar="NAME", help="The one sheet of DATA to read."),
     _pair_option("--set", "settings", "NAME=VALUE", 'An input for every row, as in --set "l_0=4.2 m".'),
     _pair_option("--unit", "units", "NAME=UNIT", "The unit of a column that states none."),
     _pair_option("--map", "mapping", "COLUMN=NAME", "The input that a column stands for."),

@@ -66,7 +66,7 @@ class Causes:
         )
 
     def invalid(self, name: str) -> int:
-        text = phrase("{name} cannot be read", "{name} не удаётся прочитать").format(name=name)
+        text = phrase("{name} has no usable value", "нет пригодного значения {name}").format(name=name)
         return self.code(Rank.INVALID_CELL, text, name)
 
     def _root(self, code: int) -> Cause:

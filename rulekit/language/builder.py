@@ -130,8 +130,18 @@ class Builder(Transformer[Token, st.Statement]):
     def omits(self, name: Token, text: Text) -> st.Omits:
         return st.Omits(self.head(name, None, text))
 
-    def input(self, head: st.Head, kind: Any, default: st.Default | None, *limits: st.Condition) -> st.Input:
-        return st.Input(head, kind or "number", default, limits)
+    def input(
+        self,
+        head: st.Head,
+        also: tuple[str, ...] | None,
+        kind: Any,
+        default: st.Default | None,
+        *limits: st.Condition,
+    ) -> st.Input:
+        return st.Input(head, kind or "number", default, limits, also or ())
+
+    def also(self, *headers: Token) -> tuple[str, ...]:
+        return tuple(map(_unquoted, headers))
 
     def one_of(self, *choices: Text) -> st.OneOf:
         return st.OneOf(choices)

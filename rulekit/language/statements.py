@@ -117,6 +117,7 @@ class Input:
     kind: Literal["number", "flag", "text"] | OneOf | KeyOf | Rows
     default: Default | None
     limits: tuple[Condition, ...]
+    also: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

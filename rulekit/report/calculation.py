@@ -152,6 +152,8 @@ def _rows_of(
     number = ids.index(member_id) if member_id else 0
     rows = np.flatnonzero(outcome.members.member_of == number)
     cases = [findings.case_name(outcome, row, wording) for row in rows.tolist()]
+    if case not in cases:
+        cases = [outcome.members.case(row) or name for row, name in zip(rows.tolist(), cases, strict=True)]
     if case is not None and case not in cases:
         raise RulekitError(
             f"{ids[number]} has no case {case}; choose one of {first_few(dict.fromkeys(cases), 20).first}"

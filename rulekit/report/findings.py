@@ -35,7 +35,12 @@ def case_name(outcome: Outcome, row: int, wording: Wording) -> str:
     """A row with no case of its own is named by its place, where its member has others."""
     members = outcome.members
     if (case := members.case(row)) is not None:
-        return case
+        position = members.position(row) if members.position else {}
+        element = position.get("element") if position.get("element") != members.id_of(row) else None
+        where = ", ".join(
+            filter(None, [element and wording("element ", "элемент ") + element, position.get("station")])
+        )
+        return f"{case} @ {where}" if where else case
     return "—" if members.count == len(members.ids) else wording.say(members.place(row)).rpartition(", ")[2]
 
 
@@ -123,6 +128,8 @@ def cautions(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     lines += [wording("Amendment: ", "Изменение: ") + line for line in dict.fromkeys(replaced)]
     if lines:
         yield Bullets([[[line]] for line in lines], is_warning=True)
+    if outcome.members.notes:
+        yield Bullets([[[wording.say(note)]] for note in outcome.members.notes])
 
 
 def causes(outcome: Outcome, wording: Wording) -> Iterator[Block]:

@@ -24,7 +24,9 @@ def listing(book: Book, lang: str) -> Document:
         (wording("Inputs with a default", "Данные со значением по умолчанию"), needed.optional),
     ):
         if names:
-            items = [list(_input(book.inputs[name], needed.required.get(name), wording)) for name in names]
+            items = [
+                list(input_lines(book.inputs[name], needed.required.get(name), wording)) for name in names
+            ]
             blocks += [Heading(2, [title]), Bullets(items)]
     if book.checks:
         blocks += [Heading(2, [wording("Checks", "Проверки")]), Bullets(list(_checks(book, wording)))]
@@ -62,7 +64,7 @@ def accepted(declared: DeclaredInput, wording: Wording) -> str:
     return wording("a list of records: ", "список записей: ") + fields if fields else ""
 
 
-def _input(node: g.InputNode, instead: list[str] | None, wording: Wording) -> Iterator[Line]:
+def input_lines(node: g.InputNode, instead: list[str] | None, wording: Wording) -> Iterator[Line]:
     assert node.declared is not None
     yield [f"{_with_unit(node.name, node)}  {wording.say(node.text)}".strip()]
     if words := accepted(node.declared, wording):

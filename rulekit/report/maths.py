@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import cache
 from typing import TypeAlias
+
+from rulekit.spelling import GREEK_LETTERS
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,7 @@ class Fenced:
 
 Math: TypeAlias = Symbol | Number | Word | Sign | Row | Fraction | Power | Root | Fenced
 
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon phi chi psi omega"
-_LETTERS = {"eps": "ε"}
-for _name in _GREEK.split():
-    _spelt = _name.upper().replace("LAMBDA", "LAMDA")
-    _LETTERS[_name] = unicodedata.lookup(f"GREEK SMALL LETTER {_spelt}")
-    _LETTERS[_name.capitalize()] = unicodedata.lookup(f"GREEK CAPITAL LETTER {_spelt}")
+_LETTERS = GREEK_LETTERS | {name.capitalize(): letter.upper() for name, letter in GREEK_LETTERS.items()}
 
 
 def row(*items: Math) -> Math:

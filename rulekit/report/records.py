@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from rulekit.engine.shown import Shown
 from rulekit.engine.verdicts import CheckOutcome, Outcome, Verdict
 from rulekit.report import findings
+from rulekit.text import phrase
 
 SCHEMA = 1
 _NAMES = [str(verdict) for verdict in Verdict]
@@ -21,6 +22,7 @@ def as_dict(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str, An
         {
             "id": members.id_of(row),
             "case": members.case(row),
+            **(members.position(row) if members.position else {}),
             "verdict": _NAMES[verdict],
             "reason": _row_reason(outcome, row, lang),
             "checks": dict(zip(outcome.checks, next(checks, ()), strict=True)),
@@ -37,6 +39,7 @@ def as_dict(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str, An
         "with": list(book.added),
         "verdict": str(outcome.verdict),
         "warnings": [warning.say(lang) for warning in findings.warnings(outcome)],
+        "conversions": [note.say(lang) for note in members.notes],
         "overrides": list(book.overrides),
         "not_checked": [omission.say(lang) for omission in book.omissions],
         "members": member_entries(outcome, lang),
@@ -52,6 +55,7 @@ def _row_reason(outcome: Outcome, row: int, lang: str) -> str | None:
 
 
 def member_entries(outcome: Outcome, lang: str) -> list[dict[str, Any]]:
+    position = outcome.members.position
     return [
         {
             "id": member.id,
@@ -59,6 +63,9 @@ def member_entries(outcome: Outcome, lang: str) -> list[dict[str, Any]]:
             "utilisation": member.utilisation,
             "governing_check": member.check.name if member.check else None,
             "governing_case": outcome.members.case(member.row),
+            **{
+                f"governing_{key}": value for key, value in (position(member.row) if position else {}).items()
+            },
             "governing_clause": outcome.clause(member.check, member.row) if member.check else None,
             "reason": _row_reason(outcome, member.row, lang),
         }
@@ -91,6 +98,7 @@ def row_columns(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str
     columns: dict[str, list[Any]] = {
         "id": list(map(members.id_of, rows)),
         "case": list(map(members.case, rows)),
+        **_by_column([members.position(row) for row in rows] if members.position else []),
         "verdict": [_NAMES[verdict] for verdict in outcome.verdicts.tolist()],
         "utilisation": [check.utilisation(row) if check else None for row, check in enumerate(governing)],
         "governing_check": [check.name if check else None for check in governing],
@@ -111,3 +119,31 @@ def row_columns(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str
             str(list(x)) if isinstance(x, tuple) else x for x in one.figures()
         ]
     return columns
+
+
+def _by_column(entries: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    return {key: [entry[key] for entry in entries] for key in (entries[0] if entries else ())}
+
+
+def remarks(outcome: Outcome, lang: str) -> list[str]:
+    """What must travel with a table of results."""
+    book = outcome.book
+    omitted = phrase("Not checked: {what}", "Не проверяется: {what}")
+    texts = [
+        *findings.warnings(outcome),
+        *outcome.members.notes,
+        *(omitted.format(what=one) for one in book.omissions),
+        *book.notes,
+    ]
+    return [" + ".join([book.name, *book.added]), *(text.say(lang) for text in texts)]
+
+
+def sheets(outcome: Outcome, shown: Sequence[Shown], lang: str) -> dict[str, dict[str, list[Any]]]:
+    members = _by_column(member_entries(outcome, lang))
+    if outcome.book.overrides:
+        members["overrides"] = [", ".join(outcome.book.overrides)] * len(outcome.members.ids)
+    return {
+        "Members": members,
+        "Rows": row_columns(outcome, shown, lang),
+        "Notes": {"notes": remarks(outcome, lang)},
+    }

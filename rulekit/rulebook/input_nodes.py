@@ -27,7 +27,7 @@ def finish_input(
         assert isinstance(statement, st.Input)
         context = Context(instance, declaration.module)
         with linker.recording():
-            declared = _declared(linker, statement, context)
+            declared = replace(_declared(linker, statement, context), other_names=statement.also)
             if node.declared is None:
                 node.declared, node.type = declared, type_of(declared)
             elif not (

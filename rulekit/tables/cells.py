@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,7 +16,7 @@ from rulekit.inputs import DeclaredInput
 from rulekit.spelling import closest, folded
 from rulekit.tables.raw import as_text, is_blank, quoted
 from rulekit.text import first_few, phrase
-from rulekit.units import Unit
+from rulekit.units import Unit, parse_unit
 from rulekit.units.pint_quantities import is_quantity, si_magnitude
 from rulekit.units.typed_numbers import NOT_A_NUMBER, read_number
 from rulekit.units.typed_units import Unreadable, read_unit
@@ -24,6 +25,9 @@ _FLAGS = {
     **dict.fromkeys(map(folded, ("true", "yes", "y", "1", "да", "истина")), True),
     **dict.fromkeys(map(folded, ("false", "no", "n", "0", "нет", "ложь")), False),
 }
+
+_BARS = re.compile(r"([0-9]{1,4})?\s*[Øø⌀∅ΦφФфdD]\s*([0-9]{1,2}(?:[.,][0-9])?)(?:\s*(?:mm|мм))?")
+_MM2 = parse_unit("mm^2")
 
 Figure = float | bool | str
 Record = dict[str, Figure | None]
@@ -51,6 +55,8 @@ class CellReader:
 
     def _number(self, cell: object) -> float:
         wanted = self.declared.unit
+        if isinstance(cell, str) and wanted.dimension == _MM2.dimension and (area := _area_of_bars(cell)):
+            return area
         if isinstance(cell, str):
             number, typed_unit = read_number(cell, self.decimal_mark)
         elif is_quantity(cell) and np.ndim(cell) == 0:  # type: ignore[arg-type]
@@ -127,8 +133,18 @@ class CellReader:
         return read
 
 
+def _area_of_bars(typed: str) -> float | None:
+    """4Ø20, 4d20 or 2Ø25+2Ø20, with diameters in millimetres."""
+    groups = [_BARS.fullmatch(part.strip()) for part in typed.split("+")]
+    if not all(groups):
+        return None
+    return _MM2.to_si(
+        sum(int(one[1] or 1) * math.pi * float(one[2].replace(",", ".")) ** 2 / 4 for one in groups if one)
+    )
+
+
 def _key(choice: str) -> str:
-    return folded(choice).replace("-", "").replace("_", "").replace("ё", "e")
+    return re.sub(r"(?<=.)[-_]", "", folded(choice)).replace("ё", "e")
 
 
 def _finite(number: float) -> float:

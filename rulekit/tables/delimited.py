@@ -50,7 +50,9 @@ def _any_grid(text: str, separator: str, name: str) -> Grid:
         ) from None
     widths = np.array(list(map(len, rows)), dtype=np.intp)
     columns = [cells_of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
-    return Grid(Text(name), columns, np.arange(1, len(rows) + 1), widths)
+    return Grid(
+        Text(name), columns, np.arange(1, len(rows) + 1), widths, is_unfinished=text[-1] not in "\r\n"
+    )
 
 
 def _regular_grid(text: str, separator: str, name: str) -> Grid | None:

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rulekit.errors import DataError
-from rulekit.tables.headers import Headers
+from rulekit.spelling import folded
+from rulekit.tables.headers import ID, Headers
 from rulekit.tables.raw import Cells, Indexes, RawColumn, RawTable, as_text, is_blank
 from rulekit.text import Text, first_few, phrase
 from rulekit.units.typed_units import possible_units
 
 HEADER_WITHIN = 50
+_NO_MARK = set(map(folded, ("-", "–", "—", "text", "unit", "units", "ед.", "ед. изм.", "текст")))
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class Grid:
     # How many cells each line of a text file has, where they differ.
     widths: Indexes | None = None
     warnings: list[Text] = field(default_factory=list)
+    sheet: str | None = None
+    is_hidden: bool = False
+    # A text file that stops in the middle of a line may have been cut short.
+    is_unfinished: bool = False
 
     def texts(self, row: int) -> list[str]:
         return [as_text(column[row]) for column in self.columns]
@@ -36,9 +42,15 @@ class Grid:
         return np.flatnonzero(filled)
 
 
+def header_scores(grid: Grid, headers: Headers) -> list[int]:
+    """For each of the first filled rows, how many different names it has."""
+    return [
+        len(set(map(headers.name_of, grid.texts(row))) - {None}) for row in grid.filled_rows()[:HEADER_WITHIN]
+    ]
+
+
 def find_table(grid: Grid, headers: Headers) -> RawTable:
-    rows = grid.filled_rows()
-    scores = [sum(bool(headers.name_of(text)) for text in grid.texts(row)) for row in rows[:HEADER_WITHIN]]
+    rows, scores = grid.filled_rows(), header_scores(grid, headers)
     if not any(scores):
         wanted = first_few(["id", *headers.inputs], 6).first
         raise DataError(
@@ -47,43 +59,94 @@ def find_table(grid: Grid, headers: Headers) -> RawTable:
         )
     top = scores.index(max(scores))
     header, body = grid.texts(rows[top]), rows[top + 1 :]
+    # A header may be repeated on each page, or merged down over two rows.
+    repeats = np.all(
+        [_holds(column, text)[body] for column, text in zip(grid.columns, header, strict=True)], axis=0
+    )
+    body = body[~repeats]
     units: list[str | None] = [None] * len(header)
-    if len(body) and _is_units_row(header, grid.texts(body[0]), headers):
-        units, body = [text.strip("[]() ") or None for text in grid.texts(body[0])], body[1:]
-    columns = []
+    below = (
+        [
+            text.strip("[]() ") if text != above else ""
+            for text, above in zip(grid.texts(body[0]), header, strict=True)
+        ]
+        if len(body)
+        else []
+    )
+    if below and _is_units_row(header, below, headers):
+        units, body = [text or None for text in below], body[1:]
+    columns: list[RawColumn] = []
     for position, (text, unit, whole) in enumerate(zip(header, units, grid.columns, strict=True), 1):
         cells = whole.take(body)
-        if text or not all(map(is_blank, cells.distinct)):
+        # A cell that is merged across two columns is one column.
+        is_merged = (
+            position > 1
+            and text == header[position - 2]
+            and grid.sheet is not None
+            and _repeats(cells, grid.columns[position - 2].take(body))
+        )
+        if (text or not all(map(is_blank, cells.distinct))) and not is_merged:
             columns.append(RawColumn(text or f"#{position}", cells, unit))
-    faults = (
-        _overlong(grid.widths[body], int(grid.widths[rows[top]]), grid, body)
-        if grid.widths is not None
-        else {}
+    named = 1 + max(position for position, text in enumerate(header) if headers.name_of(text))
+    faults, warnings = misshapen_rows(grid, body, int(rows[top]), named)
+    return RawTable(
+        grid.name, len(body), columns, grid.row_numbers[body], faults, [*grid.warnings, *warnings]
     )
-    return RawTable(grid.name, len(body), columns, grid.row_numbers[body], faults, grid.warnings)
+
+
+def _holds(column: Cells, text: str) -> NDArray[np.bool_]:
+    return column.where(lambda cell: as_text(cell) == text)
+
+
+def _repeats(cells: Cells, left: Cells) -> bool:
+    return all(is_blank(cells[row]) or cells[row] == left[row] for row in range(len(cells)))
 
 
 def _is_units_row(header: list[str], texts: list[str], headers: Headers) -> bool:
-    declared = [headers.inputs.get(headers.name_of(text) or "") for text in header]
+    named = [(headers.name_of(above), text) for above, text in zip(header, texts, strict=True) if text]
     under_numbers = [
-        text.strip("[]() ")
-        for text, one in zip(texts, declared, strict=True)
-        if one and one.kind == "number" and text
+        text
+        for name, text in named
+        if name and name in headers.inputs and headers.inputs[name].kind == "number"
     ]
-    return not any(text[:1].isdigit() and not text.startswith("1/") for text in under_numbers) and any(
-        unit.powers for text in under_numbers for unit in possible_units(text)
+    has_mark = any(name == ID and folded(text) not in _NO_MARK for name, text in named)
+    has_figures = any(text[:1].isdigit() and not text.startswith("1/") for text in under_numbers)
+    return (
+        not has_mark
+        and not has_figures
+        and any(unit.powers for text in under_numbers for unit in possible_units(text))
     )
 
 
-def _overlong(widths: Indexes, header_width: int, grid: Grid, body: Indexes) -> Mapping[int, Text]:
-    """A comma too many shifts every later cell of its row into the wrong column."""
-    usual = Counter(widths.tolist()).most_common(1)[0][0] if len(widths) else 0
-    fault = phrase(
+def misshapen_rows(
+    grid: Grid, body: Indexes, header: int | None, needed: int
+) -> tuple[dict[int, Text], list[Text]]:
+    """Faults and warnings for the lines of a text file that are too long, or end before the `needed` cells."""
+    if grid.widths is None or not len(body):
+        return {}, []
+    widths = grid.widths[body]
+    usual = Counter(widths.tolist()).most_common(1)[0][0]
+    wanted = usual if header is None else int(grid.widths[header])
+    too_long = phrase(
         "the row has {found} cells, but the header has {wanted}; put quotes round a cell that holds the separator",
         "в строке {found} ячеек, а в заголовке {wanted}; ячейку с разделителем нужно взять в кавычки",
     )
-    return {
-        int(row): fault.format(found=widths[row], wanted=header_width)
-        for row in np.flatnonzero(widths > header_width)
-        if widths[row] != usual or any(grid.texts(body[row])[header_width:])
+    # A separator too many shifts every later cell of its row into the wrong column.
+    faults = {
+        row: too_long.format(found=widths[row], wanted=wanted)
+        for row in np.flatnonzero(widths > wanted).tolist()
+        if widths[row] != usual or any(grid.texts(body[row])[wanted:])
     }
+    short = np.flatnonzero(widths < needed).tolist()
+    if short and grid.is_unfinished and body[short[-1]] == len(grid.widths) - 1:
+        faults[short.pop()] = phrase(
+            "the file stops in the middle of this row; export it again, or end the row with its empty cells",
+            "файл обрывается на середине этой строки; экспортируйте его заново или допишите пустые ячейки",
+        )
+    warning = phrase(
+        "{name}: rows {rows} end early, and their last cells are taken as blank",
+        "{name}: строки {rows} короче заголовка, их последние ячейки считаются пустыми",
+    )
+    return faults, [
+        warning.format(name=grid.name, rows=first_few(map(str, grid.row_numbers[body[short]])))
+    ] if short else []

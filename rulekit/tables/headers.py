@@ -8,15 +8,19 @@ from dataclasses import dataclass
 
 from rulekit.errors import DataError
 from rulekit.inputs import DeclaredInput
-from rulekit.spelling import closest, did_you_mean, folded
+from rulekit.spelling import GREEK_NAMES, closest, did_you_mean, folded
 from rulekit.tables.members import Reading
 from rulekit.tables.raw import RawColumn, RawTable, as_cells, as_text, is_blank, quoted
-from rulekit.text import Text, first_few, phrase
+from rulekit.text import LANGUAGES, Text, first_few, phrase
 from rulekit.units import Dimension
 from rulekit.units.typed_numbers import read_number
 from rulekit.units.typed_units import Unreadable, possible_units
 
 ID, CASE = "id", "case"
+_OTHER_NAMES = {
+    ID: ("mark", "member", "name", "Марка", "Элемент", "Наименование", "Позиция"),
+    CASE: ("load case", "combo", "Сочетание", "Загружение", "Комбинация", "РСН"),
+}
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|,\s*([^,]*))", re.DOTALL)
 
 
@@ -24,6 +28,12 @@ _WITH_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|,\s*([^,]*))", 
 class Header:
     name: str
     unit: str | None
+
+
+def loose_key(name: str) -> str:
+    """What As, A_s and Aₛ have in common, and A's with A_s', and σsp with sigma_sp."""
+    key = "".join(GREEK_NAMES.get(letter, letter) for letter in folded(name)).replace("ё", "e")
+    return re.sub(r"[_.,'-]", "", key) + "'" * key.count("'")
 
 
 def split_header(header: str) -> Header:
@@ -38,6 +48,16 @@ class Headers:
         self.inputs = inputs
         self._reading = reading
         self._names = [*inputs, ID, CASE]
+        by_symbol: dict[str, set[str]] = {}
+        by_words = {
+            loose_key(word): {name} for name, words in _OTHER_NAMES.items() for word in (name, *words)
+        }
+        for name, declared in inputs.items():
+            by_symbol.setdefault(loose_key(name), set()).add(name)
+            texts = [declared.text.say(lang) for lang in LANGUAGES] if declared.text else []
+            for words in (*declared.other_names, *texts):
+                by_words.setdefault(loose_key(words), set()).add(name)
+        self._loosely = by_words | by_symbol
         for option, names in (
             ("--map", reading.mapping.values()),
             ("--unit", reading.units),
@@ -56,15 +76,45 @@ class Headers:
             (self._reading.mapping[one] for one in _spellings(header) if one in self._reading.mapping), None
         )
         name = split_header(header).name
-        return None if self.is_ignored(header) else mapped or (name if name in self._names else None)
+        if self.is_ignored(header):
+            return None
+        if mapped or name in self._names:
+            return mapped or name
+        candidates = self._loosely.get(loose_key(name)) or self._loosely.get(loose_key(header), set())
+        # A name that --map has given to another column is taken.
+        free = candidates - set(self._reading.mapping.values())
+        return next(iter(free)) if len(candidates) == len(free) == 1 else None
+
+    def renamings(self, matched: Mapping[str, RawColumn]) -> list[Text]:
+        pairs = [
+            f"{quoted(given)} → {name}"
+            for name, column in matched.items()
+            if (given := split_header(column.header).name) != name
+        ]
+        return (
+            [
+                phrase("Columns read as: {pairs}", "Столбцы прочитаны так: {pairs}").format(
+                    pairs=", ".join(pairs)
+                )
+            ]
+            if pairs
+            else []
+        )
 
     def match(self, table: RawTable) -> tuple[dict[str, RawColumn], list[Text]]:
         """The column of each name, and warnings about the columns that are not used."""
         matched: dict[str, RawColumn] = {}
-        unused = []
+        unused, stated = [], {split_header(column.header).name for column in table.columns}
         for column in table.columns:
             name = self.name_of(column.header)
-            if name is None and not self.is_ignored(column.header):
+            if name in (ID, CASE) and split_header(column.header).name != name and name in stated:
+                unused.append(column)
+            elif name is None and not self.is_ignored(column.header):
+                if len(rivals := self._loosely.get(loose_key(split_header(column.header).name), set())) > 1:
+                    raise DataError(
+                        f"{table.name.first}: the column “{quoted(column.header)}” may be {' or '.join(sorted(rivals))};"
+                        " say which with --map"
+                    )
                 unused.append(column)
             elif name and matched.setdefault(name, column) is not column:
                 first, second = quoted(matched[name].header), quoted(column.header)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,10 @@ class Members:
     columns: Mapping[str, InputColumn]
     warnings: Sequence[Text] = ()
     source: Text | None = None
+    # How the data were read: not faults, but what a checker must know.
+    notes: Sequence[Text] = ()
+    # With a force table, each row's element and station.
+    position: Callable[[int], Mapping[str, str | None]] | None = None
 
     @property
     def count(self) -> int:
@@ -68,5 +73,8 @@ class Reading:
     mapping: Mapping[str, str] = field(default_factory=dict)
     ignored: Sequence[str] = ()
     encoding: str | None = None
+    sheet: str | None = None
+    forces: str | PathLike[str] | None = None
+    layout: str | PathLike[str] | None = None
     # Whether a name is an input of some other module, and so no slip of the keyboard.
     is_known_elsewhere: Callable[[str], bool] = field(default=lambda _: False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,66 +13,57 @@ import numpy as np
 from rulekit.errors import DataError
 from rulekit.inputs import DeclaredInput
 from rulekit.tables import documents, frames
-from rulekit.tables.cells import CellReader
-from rulekit.tables.columns import read_column
-from rulekit.tables.delimited import read_delimited
-from rulekit.tables.grid import find_table
-from rulekit.tables.headers import CASE, ID, Headers, split_header
-from rulekit.tables.identity import cases_of, members_of
-from rulekit.tables.members import INVALID, InputColumn, Members, Origin, Reading
-from rulekit.tables.raw import Cells, RawColumn, RawTable, is_blank, quoted, repeated
-from rulekit.tables.text_files import decode, read_bytes
+from rulekit.tables.continuation import continued
+from rulekit.tables.conversion import SET, input_columns, setting
+from rulekit.tables.files import open_file
+from rulekit.tables.forces.joining import SCHEDULE_INPUTS, join_forces
+from rulekit.tables.headers import CASE, ID, Headers
+from rulekit.tables.identity import cases_of, in_order_of_rows, members_of, refuse_rival_rows
+from rulekit.tables.members import Members, Reading
+from rulekit.tables.raw import RawTable
+from rulekit.tables.sheets import member_tables
+from rulekit.tables.stacking import by_part, stacked
 from rulekit.text import Text, phrase
-from rulekit.units import Unit
-from rulekit.units.typed_numbers import decimal_mark_shown
-from rulekit.units.typed_units import Unreadable, read_unit
-
-_SET = phrase("set for every row", "задано для всех строк")
 
 
 def read_members(data: object, inputs: Mapping[str, DeclaredInput], reading: Reading) -> Members:
-    headers = Headers(inputs, reading)
-    table = _raw_table(data, headers, reading)
-    if table.count == 0:
-        raise DataError(f"{table.name.first} has no members; add a row for each member and load case")
-    matched, warnings = headers.match(table)
-    if table.columns and not matched:
-        raise DataError(f"{table.name.first} is not a table of members: it names none of the module's inputs")
-    decimal_mark = _decimal_mark(
-        column for name, column in matched.items() if name in inputs and inputs[name].kind == "number"
-    )
-    columns = {
-        name: _input_column(table, column, inputs[name], reading, decimal_mark)
-        for name, column in matched.items()
-        if name in inputs and name not in reading.settings
-    }
+    if reading.layout and not reading.forces:
+        raise DataError("--layout describes a force table; name that table with --forces")
+    known = {**SCHEDULE_INPUTS, **inputs} if reading.forces else inputs
+    headers = Headers(known, reading)
+    tables, warnings = _raw_tables(data, headers, reading)
+    if not any(table.count for table in tables):
+        raise DataError(f"{tables[0].name.first} has no members; add a row for each member and load case")
+    members = _together([_members(table, headers, reading) for table in tables if table.count], known)
+    columns = dict(members.columns)
     for name, value in reading.settings.items():
-        columns[name] = _setting(inputs[name], value, table.count, reading)
-        if name in matched:
+        if name in columns:
             warning = phrase(
                 "{name} is set for every row, so its column is not used",
                 "{name} задано для всех строк, столбец не использован",
             )
             warnings.append(warning.format(name=name))
-    ids, member_of = members_of(table, matched.get(ID))
-    return Members(
-        ids,
-        member_of,
-        cases_of(matched.get(CASE)),
-        table.place,
-        columns,
-        [*table.warnings, *warnings],
-        table.name,
-    )
+        columns[name] = setting(known[name], value, members.count, reading.units.get(name))
+    source = Text(Path(data).name) if isinstance(data, str | PathLike) else members.source
+    members = replace(members, columns=columns, warnings=[*warnings, *members.warnings], source=source)
+    refuse_rival_rows(members, one_row_each=bool(reading.forces))
+    return join_forces(members, inputs, reading) if reading.forces else members
 
 
-def _raw_table(data: Any, headers: Headers, reading: Reading) -> RawTable:
-    if data is None:
-        return RawTable(_SET, 1, [])
+def _raw_tables(data: Any, headers: Headers, reading: Reading) -> tuple[list[RawTable], list[Text]]:
     if isinstance(data, str | PathLike):
-        return _from_file(Path(data), headers, reading)
+        opened = open_file(Path(data), reading.encoding, headers.name_of)
+        return (
+            ([opened], []) if isinstance(opened, RawTable) else member_tables(opened, headers, reading.sheet)
+        )
+    return [_in_memory(data, headers.inputs)], []
+
+
+def _in_memory(data: Any, inputs: Mapping[str, DeclaredInput]) -> RawTable:
+    if data is None:
+        return RawTable(SET, 1, [])
     if isinstance(data, Mapping):
-        return frames.from_arrays(data, headers.inputs)
+        return frames.from_arrays(data, inputs)
     if isinstance(data, list | tuple):
         return documents.from_records(data, frames.IN_MEMORY)
     if hasattr(data, "iloc") and hasattr(data, "columns"):
@@ -86,77 +77,65 @@ def _raw_table(data: Any, headers: Headers, reading: Reading) -> RawTable:
     )
 
 
-def _from_file(path: Path, headers: Headers, reading: Reading) -> RawTable:
-    text, warnings = decode(read_bytes(path), path.name, reading.encoding)
-    suffix = path.suffix.lower()
-    if suffix == ".json":
-        table = documents.from_json(text, path.name)
-    elif suffix == ".toml":
-        table = documents.from_toml(text, path.name)
-    else:
-        table = find_table(read_delimited(text, path.name, headers.name_of), headers)
-    return replace(table, warnings=[*warnings, *table.warnings])
-
-
-def _decimal_mark(columns: Iterable[RawColumn]) -> str | None:
-    """The mark that the table is seen to use. It settles what 1,250 means."""
-    marks = {
-        decimal_mark_shown(cell)
-        for column in columns
-        if isinstance(column.cells, Cells)
-        for cell in column.cells.distinct[:1000]
-        if isinstance(cell, str)
-    } - {None}
-    return marks.pop() if len(marks) == 1 else None
-
-
-def _stated_unit(declared: DeclaredInput, stated: Iterable[str | None], where: str) -> Unit | None:
-    if declared.kind != "number":
-        return None
-    try:
-        units = {read_unit(text, declared.unit.dimension).factor: text for text in stated if text}
-    except Unreadable as error:
-        raise DataError(f"{where}: {error}") from None
-    if len(units) > 1:
-        raise DataError(f"{where}: its unit is given as both {' and '.join(units.values())}; keep one")
-    return next((read_unit(text, declared.unit.dimension) for text in units.values()), None)
-
-
-def _input_column(
-    table: RawTable, column: RawColumn, declared: DeclaredInput, reading: Reading, decimal_mark: str | None
-) -> InputColumn:
-    header, shown = split_header(column.header), quoted(column.header)
-    where = f"{table.name.first}, column “{shown}”"
-    option = reading.units.get(declared.name) or reading.units.get(header.name)
-    unit = _stated_unit(declared, (header.unit, column.unit, option), where)
-
-    def place(row: int) -> Text:
-        return phrase("{row}, column “{shown}”", "{row}, столбец «{shown}»").format(
-            row=table.place(row), shown=shown
-        )
-
-    read = read_column(column.cells, CellReader(declared, unit, decimal_mark), place, where)
-    return _with_faults(read, table.faults, table.place) if table.faults else read
-
-
-def _with_faults(
-    column: InputColumn, faults: Mapping[int, Text], place: Callable[[int], Text]
-) -> InputColumn:
-    states = np.zeros(len(column.values), dtype=np.int8) if column.states is None else column.states.copy()
-    states[list(faults)] = INVALID
-    return replace(
-        column,
-        states=states,
-        origin=lambda row: Origin(place(row), "", faults[row]) if row in faults else column.origin(row),
+def _members(table: RawTable, headers: Headers, reading: Reading) -> Members:
+    matched, warnings = headers.match(table)
+    if table.columns and not matched:
+        raise DataError(f"{table.name.first} is not a table of members: it names none of the module's inputs")
+    notes = headers.renamings(matched)
+    if table.row_numbers is not None:
+        matched, carried = continued(matched, headers.inputs)
+        notes += carried
+    # A column that --set replaces need not be readable, but its presence is reported.
+    columns = input_columns(
+        table,
+        {name: one for name, one in matched.items() if name not in reading.settings},
+        headers.inputs,
+        reading.units,
+    )
+    columns |= {
+        name: setting(headers.inputs[name], None, table.count) for name in matched if name in reading.settings
+    }
+    ids, member_of = members_of(table, matched.get(ID))
+    return Members(
+        ids,
+        member_of,
+        cases_of(matched.get(CASE)),
+        table.place,
+        columns,
+        [*table.warnings, *warnings],
+        table.name,
+        notes,
     )
 
 
-def _setting(declared: DeclaredInput, value: object, count: int, reading: Reading) -> InputColumn:
-    where = f'--set "{declared.name}={quoted(value)}"'
-    reader = CellReader(declared, _stated_unit(declared, [reading.units.get(declared.name)], where))
-    try:
-        if not is_blank(value):
-            reader.read(value)
-    except Unreadable as error:
-        raise DataError(f"{where}: {error}") from None
-    return read_column(repeated(value, count), reader, lambda _: _SET, where)
+def _together(parts: list[Members], inputs: Mapping[str, DeclaredInput]) -> Members:
+    if len(parts) == 1:
+        return parts[0]
+    numbers: dict[str, int] = {}
+    codes = []
+    for part in parts:
+        # Sheets with no ids each count from 1, and those are not the same members.
+        names = (
+            part.ids
+            if isinstance(part.ids, list)
+            else [f"({part.place(row).first})" for row in range(part.count)]
+        )
+        codes.append(np.array([numbers.setdefault(name, len(numbers)) for name in names])[part.member_of])
+    counts = [part.count for part in parts]
+    columns = {
+        name: stacked(
+            [
+                part.columns.get(name) or setting(inputs[name], None, part.count, place=part.source or SET)
+                for part in parts
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part.columns)
+    }
+    return Members(
+        *in_order_of_rows(list(numbers), np.concatenate(codes)),
+        by_part(counts, [part.case for part in parts]),
+        by_part(counts, [part.place for part in parts]),
+        columns,
+        [warning for part in parts for warning in part.warnings],
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
+    )

@@ -52,3 +52,18 @@ def csv_text(columns: Mapping[str, Sequence[Any]]) -> str:
 def _inert(value: Any) -> Any:
     """A spreadsheet would run a text that starts like a formula."""
     return "'" + value if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
+
+
+def parquet_bytes(columns: Mapping[str, Sequence[Any]], about: str) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    out = io.BytesIO()
+    # A column that is empty throughout keeps the type that it has in other runs.
+    kinds = {name: pa.float64() if name.endswith(("utilisation", "]")) else pa.string() for name in columns}
+    arrays = {
+        name: pa.array(values, kinds[name] if all(one is None for one in values) else None)
+        for name, values in columns.items()
+    }
+    pyarrow.parquet.write_table(pa.table(arrays, metadata={"rulekit": about}), out)
+    return out.getvalue()

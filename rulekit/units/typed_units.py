@@ -28,7 +28,7 @@ _FORCES = ("N", "kN", "MN", "kgf", "tf", "lbf", "kip")
 _LENGTHS = ("mm", "cm", "m", "inch", "ft")
 _ONE = Fraction(1)
 # Letter case is forgiven, except where it is all that tells a million from a thousandth.
-_AMBIGUOUS = re.compile(r"(?<![^\W\d])(?:(?i:tons?)|mN|mPa|Mm|мН)(?![^\W\d])")
+_AMBIGUOUS = re.compile(r"(?<![^\W\d])(?:(?i:tons?)|mN|mPa|мН)(?![^\W\d])")
 _NO_UNIT = ("", "-", "–", "—", "1", "unitless", "text")
 _PART = re.compile(r"([*/]?)([^\d*/^()-]+|1(?=/))(?:\^?(\d)|\^(-\d))?")
 

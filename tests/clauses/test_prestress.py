@@ -59,7 +59,16 @@ def test_i_beams_with_every_kind_of_steel_agree_with_a_separate_calculation(beam
             {"tendon": "Bp1600", "concrete": "B40", "R_bp": "30 MPa", "tensioning": "electrothermal"},
             "when it is tensioned by heat",
         ),
-        ({"method": "post-tensioned", "tensioning": "electrothermal"}, "only jacks for post-tensioning"),
+        (
+            {
+                "method": "post-tensioned",
+                "tensioning": "electrothermal",
+                "A_sp": "300 mm^2",
+                "M": "50 kN*m",
+                "bonded": True,
+            },
+            "only jacks for post-tensioning",
+        ),
         ({"tendon": "A400"}, "tendons are of class A600 or higher"),
         ({"A_s": "226 mm^2", "a": "30 mm"}, "steel is not given"),
         ({"b_f'": "900 mm"}, "h_f' is not given"),

@@ -67,7 +67,8 @@ def test_a_bad_cell_is_undetermined_with_its_place_and_cure(run, header, row, wo
         ),
         ("a.json", b'[{"b": 1,}]', "a.json, line 1, column"),
         ("a.json", b"[1, 2]", "a.json, entry 1 is not a member"),
-        ("a.json", b'{"name": "x"}', "a.json is not a table of members"),
+        ("a.json", b'{"title": "x"}', "a.json is not a table of members"),
+        ("a.xlsx", b"PK\x03\x04 cut short", "a.xlsx is not a workbook that can be read"),
         ("a.toml", b"b = 400 mm", "put quantities in quotes"),
     ],
 )

@@ -1,0 +1,26 @@
+"""rulekit template"""
+
+from pathlib import Path
+
+import click
+
+import rulekit
+from rulekit.cli.options import module_options
+
+
+@click.command()
+@click.argument("module")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    required=True,
+    metavar="FILE.xlsx",
+    help="The workbook to write.",
+)
+@module_options
+def template(
+    module: str, out: Path, amendments: tuple[str, ...], folders: tuple[Path, ...], lang: str
+) -> None:
+    """Write a workbook to fill in, with units, help, lists of choices and a sample row."""
+    rulekit.load(module, amendments, folders=folders).template(out, lang)
+    click.echo(f"Wrote {out}", err=True)

@@ -1,0 +1,37 @@
+"""Opens a file by what it holds."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from rulekit.errors import DataError
+from rulekit.tables import documents, frames
+from rulekit.tables.delimited import read_delimited
+from rulekit.tables.grid import Grid
+from rulekit.tables.raw import RawTable
+from rulekit.tables.text_files import decode, read_bytes
+from rulekit.tables.workbooks import is_workbook, read_workbook
+from rulekit.text import Text
+
+
+def open_file(path: Path, encoding: str | None, is_known: Callable[[str], object]) -> RawTable | list[Grid]:
+    """A table where the format has named columns, or else a grid for each sheet."""
+    content = read_bytes(path)
+    if is_workbook(content):
+        return read_workbook(content, path.name)
+    if content.startswith(b"PAR1"):
+        return _parquet(content, path.name)
+    text, warnings = decode(content, path.name, encoding)
+    if read := {".json": documents.from_json, ".toml": documents.from_toml}.get(path.suffix.lower()):
+        return replace(read(text, path.name), warnings=warnings)
+    return [replace(read_delimited(text, path.name, is_known), warnings=warnings)]
+
+
+def _parquet(content: bytes, name: str) -> RawTable:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    try:
+        return frames.from_arrow(pyarrow.parquet.read_table(pa.BufferReader(content)), Text(name))
+    except (pa.ArrowException, OSError):
+        raise DataError(f"{name} is not a whole Parquet file; write it again") from None

@@ -1,0 +1,39 @@
+"""Chooses the sheets of a workbook that hold members."""
+
+from rulekit.errors import DataError
+from rulekit.tables.grid import Grid, find_table, header_scores
+from rulekit.tables.headers import Headers
+from rulekit.tables.raw import RawTable
+from rulekit.text import Text, phrase
+
+# The first cell of a template's other sheets starts with this, so that they are passed over in silence.
+OWN_SHEET = "rulekit:"
+
+
+def member_tables(
+    grids: list[Grid], headers: Headers, wanted: str | None
+) -> tuple[list[RawTable], list[Text]]:
+    if wanted is not None:
+        chosen = [grid for grid in grids if grid.sheet == wanted]
+        if not chosen:
+            names = ", ".join(f"“{grid.sheet}”" for grid in grids if grid.sheet)
+            raise DataError(
+                f"--sheet: there is no sheet “{wanted}”; "
+                + (f"choose one of {names}" if names else "this is no workbook")
+            )
+        return [find_table(chosen[0], headers)], []
+    others = [grid for grid in grids if not grid.texts(0)[0].startswith(OWN_SHEET)] or grids
+    shown = [grid for grid in others if not grid.is_hidden] or others
+    scores = [max(header_scores(grid, headers), default=0) for grid in shown]
+    # A sheet of notes or of materials may name an input or two.
+    chosen = [
+        grid
+        for grid, score in zip(shown, scores, strict=True)
+        if score == max(scores) or (score > 1 and 2 * score > max(scores))
+    ]
+    skipped = phrase(
+        "{sheet} was not read: it is hidden, or has no header like the others; --sheet reads it",
+        "{sheet} не прочитан: он скрыт или его заголовок не похож на другие; его читает --sheet",
+    )
+    warnings = [skipped.format(sheet=grid.name) for grid in others if not any(grid is one for one in chosen)]
+    return [find_table(grid, headers) for grid in chosen], warnings
