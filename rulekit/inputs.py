@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from rulekit.text import Text
-from rulekit.units import PLAIN, Unit
+from rulekit.units import PLAIN, Unit, parse_unit
 
 InputKind = Literal["number", "flag", "text", "rows"]
+_LOADS = {parse_unit(unit).dimension for unit in ("N", "N*m", "N/m")}
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,7 @@ class DeclaredInput:
     other_names: tuple[str, ...] = ()
     has_default: bool = False
     defaults_to_zero: bool = False
+
+    @property
+    def is_load(self) -> bool:
+        return self.unit.dimension in _LOADS

@@ -52,5 +52,7 @@ def first_few(parts: Iterable[Text | str], most: int = 8) -> Text:
 
 def printable(words: str, longest: int | None = None) -> str:
     """Users' text on one line, with nothing that a terminal would obey."""
-    plain = "".join(letter if letter.isprintable() else " " for letter in words)
+    plain = (
+        words if words.isprintable() else "".join(letter if letter.isprintable() else " " for letter in words)
+    )
     return plain if longest is None or len(plain) <= longest else plain[: longest - 1] + "…"

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
+import hashlib
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,27 +14,38 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rulekit.engine.evaluation import Evaluation
 from rulekit.engine.shown import show as shown
 from rulekit.engine.verdicts import CheckOutcome, Outcome, Verdict
 from rulekit.errors import RulekitError
 from rulekit.report import findings, records
-from rulekit.report.calculation import explanation, report
+from rulekit.report.calculation import explanation
+from rulekit.report.formats import FORMATS
+from rulekit.report.options import report_options
 from rulekit.report.summary import summary
+from rulekit.rulebook.modules import Module
 from rulekit.spelling import did_you_mean
 from rulekit.tables.result_workbook import workbook_bytes
+from rulekit.tables.selection import selected
 from rulekit.tables.writing import check_target, csv_text, parquet_bytes, write_whole
 from rulekit.units.pint_quantities import to_quantity
 
-REPORT_SUFFIXES = (".html",)
+EACH_MEMBER = "{member}"
+REPORT_SUFFIXES = tuple(FORMATS)
 RESULT_SUFFIXES = (".xlsx", ".csv", ".json", ".parquet")
 
 
 class Result:
     """The verdicts of one run. Arrays have one entry for each row, in the order of the data."""
 
-    def __init__(self, outcome: Outcome, files: Sequence[Path]) -> None:
+    def __init__(self, outcome: Outcome, modules: Sequence[Module], files: Sequence[Path]) -> None:
         self._outcome = outcome
+        self._modules = modules
         self._files = files
+        # Taken now, because a file may change before its report is written.
+        self._digests = [
+            (file.name, hashlib.sha256(file.read_bytes()).hexdigest()) for file in files if file.is_file()
+        ]
 
     @property
     def verdict(self) -> str:
@@ -134,13 +148,38 @@ class Result:
                 )
         write_whole(target, content)
 
-    def report(self, path: str | PathLike[str], lang: str = "en") -> None:
-        """The calculation report, in the format that the file's name ends in."""
-        from rulekit.report.html import as_html
+    def report(
+        self,
+        path: str | PathLike[str],
+        lang: str = "en",
+        *,
+        depth: str | None = None,
+        members: Sequence[str] = (),
+        display: Sequence[str] = (),
+        project: str | PathLike[str] | Mapping[str, Any] | None = None,
+        date: str | datetime.date | None = None,
+    ) -> list[Path]:
+        """Write the calculation report, in the format that the file's name ends in, and return the files written.
 
-        target = Path(path)
+        With {member} in the name, each member gets a file of its own. The keywords are the command line's options.
+        """
+        from rulekit.report.carried import report_bytes
+
+        target, outcome = Path(path), self._outcome
         check_target(target, REPORT_SUFFIXES, self._files)
-        write_whole(target, as_html(report(self._outcome, lang)).encode())
+        options = report_options(lang, depth, display, project, date)
+        chosen = [members] if isinstance(members, str) else list(members)
+        files = _files_for(target, chosen or (outcome.members.ids if EACH_MEMBER in target.name else ()))
+        for file, ids in files.items():
+            part = outcome
+            if ids:
+                part = Outcome(
+                    outcome.book, Evaluation(outcome.evaluation.compiler, selected(outcome.members, ids))
+                )
+            write_whole(
+                file, report_bytes(part, self._modules, self._digests, options, target.suffix.lower())
+            )
+        return list(files)
 
     def __str__(self) -> str:
         return self.summary()
@@ -152,3 +191,18 @@ class Result:
         from rulekit.report.html import as_fragment
 
         return as_fragment(summary(self._outcome, "en"))
+
+
+def _files_for(target: Path, ids: Sequence[str]) -> dict[Path, Sequence[str]]:
+    if EACH_MEMBER not in target.name:
+        return {target: ids}
+    files: dict[Path, Sequence[str]] = {}
+    taken: set[str] = set()
+    for member in dict.fromkeys(ids):
+        # A mark may hold a slash, and some disks do not tell K1 from k1.
+        name = re.sub(r"[^\w+()-]", "_", member)[:80]
+        while name.casefold() in taken:
+            name += "_"
+        taken.add(name.casefold())
+        files[target.with_name(target.name.replace(EACH_MEMBER, name))] = [member]
+    return files

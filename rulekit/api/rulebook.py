@@ -107,7 +107,7 @@ class Rulebook:
         )
         members = read_members(data, book.declared_inputs, reading)
         files = [Path(one) for one in (data, forces) if isinstance(one, str | PathLike)]
-        return Result(Outcome(book, Evaluation(compiler, members)), files)
+        return Result(Outcome(book, Evaluation(compiler, members)), self._source.modules, files)
 
     def _overridden(self, overrides: Mapping[str, object]) -> Book:
         book = self._source.book(overrides)

@@ -11,6 +11,7 @@ from rulekit.cli.explain import explain
 from rulekit.cli.listing import list_modules
 from rulekit.cli.template import template
 from rulekit.cli.test import test
+from rulekit.cli.verify import verify
 from rulekit.errors import RulekitError
 from rulekit.language.diagnostics import ClauseError
 
@@ -40,5 +41,5 @@ def main() -> None:
     """Check structural members against design codes that are written as clause files."""
 
 
-for command in (check, explain, list_modules, template, test):
+for command in (check, explain, list_modules, template, test, verify):
     main.add_command(command)

@@ -9,6 +9,7 @@ import click
 
 from rulekit.api.result import REPORT_SUFFIXES, RESULT_SUFFIXES
 from rulekit.cli.options import data_options, module_options, run, screen_width
+from rulekit.report.options import DEPTHS
 from rulekit.tables.writing import check_target
 from rulekit.text import printable
 
@@ -31,8 +32,19 @@ _FILE = click.Path(path_type=Path)
     type=_FILE,
     metavar="FILE",
     multiple=True,
-    help=f"Write the calculation: {', '.join(REPORT_SUFFIXES)}.",
+    help=f"Write the calculation: {', '.join(REPORT_SUFFIXES)}. With {{member}} in the name, one file for each.",
 )
+@click.option(
+    "--depth",
+    type=click.Choice(DEPTHS),
+    help="How much a report works out; by default, what a person can read.",
+)
+@click.option("--member", "members", multiple=True, metavar="ID", help="Report only this member.")
+@click.option(
+    "--display", multiple=True, metavar="UNIT", help="A unit for a report's values, such as tf or cm^2."
+)
+@click.option("--project", type=_FILE, metavar="FILE", help="A TOML file with a report's title block.")
+@click.option("--date", metavar="YYYY-MM-DD", help="A report's date; by default, today.")
 def check(
     module: str,
     data: Path | None,
@@ -53,6 +65,11 @@ def check(
     for target, suffixes in [(out, RESULT_SUFFIXES), *((report, REPORT_SUFFIXES) for report in reports)]:
         if target:
             check_target(target, suffixes, inputs)
+    about_reports = {name: options.pop(name) for name in ("depth", "members", "display", "project", "date")}
+    if any(about_reports.values()) and not reports:
+        raise click.UsageError(
+            "--depth, --member, --display, --project and --date shape a report; add --report FILE"
+        )
     result = run(module, data, **options)
     if form == "text":
         colour = sys.stdout.isatty() and "NO_COLOR" not in os.environ
@@ -65,10 +82,9 @@ def check(
             click.echo(printable(conversion), err=True)
     if out:
         result.write(out, show, lang=lang)
-    for report in reports:
-        result.report(report, lang)
+    files = [file for report in reports for file in result.report(report, lang, **about_reports)]
     click.echo(printed, nl=False)
-    for written in filter(None, (out, *reports)):
+    for written in filter(None, (out, *files)):
         click.echo(f"Wrote {written}", err=True)
     verdicts = {member["verdict"] for member in result.members}
     sys.exit(1 if "fail" in verdicts else 0 if verdicts == {"pass"} else 3)

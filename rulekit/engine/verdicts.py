@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -18,7 +19,7 @@ from rulekit.engine.records import cause_by_row
 from rulekit.rulebook import graph as g
 from rulekit.rulebook.book import Book, is_advice
 from rulekit.rulebook.types import LENGTH
-from rulekit.tables.members import INVALID
+from rulekit.tables.members import INVALID, Members
 from rulekit.tables.raw import Indexes
 from rulekit.text import Text
 
@@ -147,6 +148,12 @@ class Outcome:
     @property
     def verdict(self) -> Verdict:
         return Verdict(self.verdicts.max())
+
+    def about(self, members: Members) -> Outcome:
+        """The same outcome, for the same rows described in another way."""
+        other = copy.copy(self)
+        other.members = members
+        return other
 
     def reason(self, cause: Any, row: int) -> Text | None:
         causes = self.evaluation.compiler.program.causes

@@ -110,6 +110,9 @@ class Builder(Transformer[Token, st.Statement]):
     def report(self, *names: ex.Name) -> st.Report:
         return st.Report(names)
 
+    def draw(self, text: Text, *shapes: ex.Expression) -> st.Draw:
+        return st.Draw(text, shapes)
+
     def clause(self, source: Token, reference: Token | Text, text: Text | None) -> st.Clause:
         return st.Clause(
             self.head(source), reference if isinstance(reference, Text) else Text(str(reference)), text

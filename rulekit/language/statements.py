@@ -52,6 +52,12 @@ class Report:
 
 
 @dataclass(frozen=True, eq=False)
+class Draw:
+    text: Text
+    shapes: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Clause:
     source: Head
     reference: Text
@@ -205,6 +211,7 @@ Statement: TypeAlias = (
     | Use
     | Amend
     | Report
+    | Draw
     | Clause
     | Applies
     | Condition

@@ -11,6 +11,7 @@ _FORMS = {
     "title": 'title "What the module is about"',
     "source": 'source SP63 "SP 63.13330.2018"',
     "use": "use sp63.concrete, or use sp63.plane as across with (b = h, h = b)",
+    "draw": 'draw "Section": box(0, 0, b, h), width(0, b)',
     "amend": "amend sp63.concrete",
     "report": "report P_1, P_2",
     "input": 'input h [mm] "Depth" default 400 mm where h > 0',

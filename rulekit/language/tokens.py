@@ -10,7 +10,7 @@ from rulekit.units.registry import SYMBOLS
 
 STATEMENT_KEYWORDS = (
     "title", "source", "use", "amend", "input", "clause", "applies", "require", "note", "omits",
-    "let", "solve", "check", "advise", "function", "table", "replace", "report", "example",
+    "let", "solve", "check", "advise", "function", "table", "replace", "report", "draw", "example",
 )  # fmt: skip
 
 SPACE = re.compile(r"(?:\s+|#[^\n]*)*")

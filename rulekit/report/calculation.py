@@ -2,47 +2,144 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rulekit.engine.trace import Trace, traces
 from rulekit.engine.verdicts import CheckOutcome, MemberOutcome, Outcome, Verdict
 from rulekit.errors import RulekitError
-from rulekit.report import findings, member
-from rulekit.report.document import Block, Bullets, Document, Heading, Line, Link, Paragraph, Table, cells
+from rulekit.report import findings, front_matter, member, pictures
+from rulekit.report.document import (
+    Block,
+    Bullets,
+    Contents,
+    Document,
+    Heading,
+    Line,
+    Link,
+    Paragraph,
+    Table,
+    cells,
+)
+from rulekit.report.options import ReportOptions, display_units
 from rulekit.report.steps import Cited
 from rulekit.report.wording import Wording
 from rulekit.spelling import did_you_mean
 from rulekit.tables.raw import Indexes
-from rulekit.text import first_few, joined
+from rulekit.text import Text, first_few, joined
+
+# With no depth chosen, a report on more members than this works out only the worst few.
+MOST_IN_FULL, WORST_FEW = 50, 12
 
 
-def report(outcome: Outcome, lang: str) -> Document:
-    wording, cited, book = Wording(lang, outcome.book), Cited(), outcome.book
-    anchors = {one.id: f"member-{number}" for number, one in enumerate(outcome.by_member, 1)}
-    worst_rows = {name: outcome.worst_rows(check.severities()) for name, check in outcome.checks.items()}
-    calculations: list[Block] = []
-    for number, trace in enumerate(traces(outcome, [one.row for one in outcome.by_member])):
-        one = outcome.by_member[number]
-        calculations.append(Heading(2, [one.id + " ", wording.verdict(one.verdict)], anchors[one.id]))
-        calculations += _checks(outcome, wording, {name: rows[number] for name, rows in worst_rows.items()})
-        calculations += _case(trace, wording, wording("Governing case", "Определяющее сочетание"))
-        calculations += member.whole_calculation(trace, wording, cited)
-    front: list[Block] = [
-        Heading(1, [wording.say(book.title)]),
-        Paragraph([f"{book.name}; {wording.say(outcome.members.source)}"], is_aside=True),
-        Paragraph([findings.tally(outcome, wording)]),
-        *findings.cautions(outcome, wording),
-        Heading(2, [wording("Summary", "Сводка")]),
+def report(
+    outcome: Outcome, options: ReportOptions, version: str, hashes: Sequence[tuple[Text, str]]
+) -> Document:
+    book, cited = outcome.book, Cited()
+    wording = Wording(options.lang, book, display_units(options.display))
+    worked, scope = _worked_out(outcome, options.depth, wording)
+    anchors = {outcome.by_member[number].id: f"member-{number + 1}" for number in worked}
+    calculations = list(_calculations(outcome, worked, options.depth == "everything", wording, cited))
+    applied = (
+        outcome.variant(check, one.row)
+        for one in outcome.by_member[:1000]
+        for check in outcome.checks.values()
+    )
+    documents = cited.documents | {
+        variant.citation.document: None for variant in applied if variant and variant.citation
+    }
+    body: list[Block] = [
+        Heading(2, [wording("Documents applied", "Применённые документы")]),
+        Bullets([[[wording.say(document)]] for document in documents] or [[["—"]]]),
+        Heading(2, [wording("Summary of members", "Сводка по элементам")]),
+        *([Paragraph([scope])] if scope else []),
         _summary_table(outcome, wording, anchors),
         *findings.causes(outcome, wording),
         *findings.advice(outcome, wording),
         *findings.limits(outcome, wording),
-        Heading(2, [wording("Documents applied", "Применённые документы")]),
-        Bullets([[[wording.say(document)]] for document in cited.documents]),
+        *calculations,
+        *member.notes(wording, cited),
+        *front_matter.provenance(wording, version, hashes),
     ]
-    return Document(wording.say(book.title), lang, [*front, *calculations, *member.notes(wording, cited)])
+    entries: list[Link] = []
+    for place, block in enumerate(body):
+        if isinstance(block, Heading) and block.level == 2:
+            body[place] = replace(block, anchor=(anchor := block.anchor or f"part-{len(entries)}"))
+            entries.append(Link(str(block.line[0]).strip(), anchor))
+    title = options.project.get("title") or wording.say(book.title)
+    front: list[Block] = [
+        Heading(1, [title]),
+        Paragraph([wording.verdict(findings.overall(outcome)), " " + findings.tally(outcome, wording)]),
+        *findings.cautions(outcome, wording),
+        *front_matter.title_block(
+            options, wording, " + ".join([book.name, *book.added]), wording.say(outcome.members.source)
+        ),
+        Contents(wording("Contents", "Содержание"), entries),
+    ]
+    forced = wording("WITH OVERRIDES", "С ЗАМЕНОЙ ЗНАЧЕНИЙ") if book.overrides else ""
+    footer = " · ".join(
+        filter(None, [forced, *(options.project.get(key) for key in ("document", "revision")), title])
+    )
+    return Document(title, options.lang, [*front, *body], options.date, footer)
+
+
+def _worked_out(outcome: Outcome, depth: str | None, wording: Wording) -> tuple[list[int], str]:
+    """The members whose calculations are printed, and the words that say so where that is not all."""
+    members = outcome.by_member
+    numbers = {one.id: number for number, one in enumerate(members)}
+    not_passing = [one for one in findings.worst_first(members) if one.verdict != Verdict.PASS]
+    if depth == "summary":
+        return [], wording(
+            "This report is a summary, and prints no calculations.",
+            "Отчёт содержит только сводку, без расчётов.",
+        )
+    if depth == "failures":
+        words = wording(
+            "Calculations are printed only for members that do not pass.",
+            "Расчёты приведены только для элементов, не прошедших проверку.",
+        )
+        return [numbers[one.id] for one in not_passing], words
+    if depth or len(members) <= MOST_IN_FULL:
+        return list(range(len(members))), ""
+    worst = (not_passing or findings.worst_first(members)[:1])[:WORST_FEW]
+    words = wording(
+        "Every member was checked. Calculations are printed for the worst {}; --depth and --member choose others.",
+        "Проверены все элементы. Расчёты приведены для худших ({}); другие выбираются параметрами --depth и --member.",
+    )
+    return [numbers[one.id] for one in worst], words.format(len(worst))
+
+
+def _calculations(
+    outcome: Outcome, numbers: list[int], every_case: bool, wording: Wording, cited: Cited
+) -> Iterator[Block]:
+    worst_rows = {name: outcome.worst_rows(check.severities()) for name, check in outcome.checks.items()}
+    rows = {number: [outcome.by_member[number].row] for number in numbers}
+    for row, number in enumerate(outcome.members.member_of.tolist()) if every_case else ():
+        rows[number] += [row] * (row != rows[number][0])
+    found = traces(outcome, [row for own in rows.values() for row in own])
+    for number, own in rows.items():
+        one = outcome.by_member[number]
+        yield Heading(
+            2, [one.id + " ", wording.verdict(one.verdict)], f"member-{number + 1}", starts_page=True
+        )
+        yield from _checks(outcome, wording, {name: int(worst[number]) for name, worst in worst_rows.items()})
+        for trace in itertools.islice(found, len(own)):
+            governs = trace.row == one.row
+            yield from _case(
+                trace,
+                wording,
+                wording("Governing case", "Определяющее сочетание")
+                if governs
+                else wording("Case", "Сочетание"),
+            )
+            yield from pictures.drawings(trace, wording) if governs else ()
+            yield from member.whole_calculation(trace, wording, cited)
+        yield Paragraph(
+            [wording("Verdict for ", "Результат для ") + f"{one.id}: ", wording.verdict(one.verdict)]
+        )
 
 
 def _title(check: CheckOutcome, outcome: Outcome, row: int, wording: Wording) -> str:
@@ -60,7 +157,7 @@ def _header(wording: Wording, *first: tuple[str, str]) -> list[Line]:
     rest = [
         ("Clause", "Пункт"),
         ("Case", "Сочетание"),
-        ("Utilisation", "Исполь\u00adзование"),
+        ("Util.", "Исп."),
         ("Verdict", "Результат"),
     ]
     return cells(*(wording(*words) for words in (*first, *rest)))
@@ -70,7 +167,7 @@ def _summary_table(outcome: Outcome, wording: Wording, anchors: dict[str, str]) 
     def row(one: MemberOutcome) -> list[Line]:
         check = one.check
         return cells(
-            Link(one.id, anchors[one.id]),
+            Link(one.id, anchors[one.id]) if one.id in anchors else one.id,
             _title(check, outcome, one.row, wording) if check else "—",
             _clause(check, outcome, one.row, wording) if check else "—",
             findings.case_name(outcome, one.row, wording),
@@ -79,7 +176,12 @@ def _summary_table(outcome: Outcome, wording: Wording, anchors: dict[str, str]) 
         )
 
     header = _header(wording, ("Member", "Элемент"), ("Governing check", "Определяющая проверка"))
-    return Table(header, list(map(row, findings.worst_first(outcome.by_member))), numeric=[4])
+    return Table(
+        header,
+        list(map(row, findings.worst_first(outcome.by_member))),
+        numeric=[4],
+        shares=(3, 7, 5, 4, 2.2, 4),
+    )
 
 
 def _checks(outcome: Outcome, wording: Wording, worst_rows: dict[str, int]) -> Iterator[Block]:
@@ -96,14 +198,27 @@ def _checks(outcome: Outcome, wording: Wording, worst_rows: dict[str, int]) -> I
     ]
     if rows:
         yield Table(
-            _header(wording, ("Check, in its worst case", "Проверка при худшем сочетании")), rows, numeric=[3]
+            _header(wording, ("Check, in its worst case", "Проверка при худшем сочетании")),
+            rows,
+            numeric=[3],
+            shares=(9, 6, 4, 2.2, 4),
+        )
+        ratios = [
+            (
+                _title(check, outcome, worst_rows[check.name], wording),
+                check.utilisation(worst_rows[check.name]),
+            )
+            for check in outcome.deciding
+        ]
+        yield from pictures.utilisation_chart(
+            [(name, ratio) for name, ratio in ratios if ratio is not None], wording
         )
 
 
 def _case(trace: Trace, wording: Wording, label: str) -> Iterator[Block]:
     outcome, row = trace.outcome, trace.row
     if (case := findings.case_name(outcome, row, wording)) != "—":
-        yield Paragraph([f"{label}: {case} ", wording.verdict(outcome.verdicts[row])])
+        yield Heading(3, [f"{label}: {case} ", wording.verdict(outcome.verdicts[row])])
     if outcome.verdicts[row] == Verdict.UNDETERMINED:
         yield Bullets([[[wording.say(outcome.reason(outcome.causes[row], row))]]], is_warning=True)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from rulekit.engine.verdicts import Verdict
@@ -31,6 +31,22 @@ class Heading:
     level: int
     line: Line
     anchor: str | None = None
+    starts_page: bool = False
+
+
+@dataclass(frozen=True)
+class Contents:
+    title: str
+    entries: Sequence[Link]
+
+
+@dataclass(frozen=True)
+class Picture:
+    title: str
+    svg: str
+    # In points.
+    width: int
+    height: int
 
 
 @dataclass(frozen=True)
@@ -53,6 +69,13 @@ class Table:
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
     numeric: Sequence[int] = ()
+    shares: Sequence[float] = ()
+    # To be filled in by hand.
+    is_form: bool = False
+
+    @property
+    def widths(self) -> Sequence[float]:
+        return self.shares or [1] * len(self.header or self.rows[0])
 
 
 @dataclass(frozen=True)
@@ -63,9 +86,11 @@ class Step:
     remarks: Sequence[Line] = ()
     conclusion: Line = ()
     anchor: str | None = None
+    # For each name in its formulas, the anchor of the step that defines it.
+    links: Mapping[str, str] = field(default_factory=dict)
 
 
-Block: TypeAlias = Heading | Paragraph | Bullets | Table | Step
+Block: TypeAlias = Heading | Contents | Picture | Paragraph | Bullets | Table | Step
 
 
 @dataclass(frozen=True)
@@ -73,6 +98,8 @@ class Document:
     title: str
     lang: str
     blocks: Sequence[Block]
+    date: str = ""
+    footer: str = ""
 
 
 def cells(*contents: Inline) -> list[Line]:

@@ -44,6 +44,11 @@ def case_name(outcome: Outcome, row: int, wording: Wording) -> str:
     return "—" if members.count == len(members.ids) else wording.say(members.place(row)).rpartition(", ")[2]
 
 
+def overall(outcome: Outcome) -> Verdict:
+    """For a headline, in which a member that nothing applies to must not look like a pass."""
+    return min((member.verdict for member in outcome.by_member), key=WORST_FIRST.index)
+
+
 def tally(outcome: Outcome, wording: Wording) -> str:
     counts = Counter(member.verdict for member in outcome.by_member)
     members, rows = len(outcome.by_member), outcome.members.count
@@ -119,13 +124,12 @@ def cautions(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     lines += [
         wording("With ", "С модулем ") + f"{name}: {wording.say(title)}" for name, title in book.added.items()
     ]
-    replaced = (
-        wording("{} replaces {}", "{} заменяет {}").format(wording.citation(variant.citation), node.name)
-        for node in book.nodes
-        if isinstance(node, g.ValueNode) and node.earlier
-        for variant in node.variants
-    )
-    lines += [wording("Amendment: ", "Изменение: ") + line for line in dict.fromkeys(replaced)]
+    replaced: dict[str, dict[str, None]] = {}
+    for node in book.nodes:
+        for variant in node.variants if isinstance(node, g.ValueNode) and node.earlier else ():
+            replaced.setdefault(wording.citation(variant.citation), {})[node.name] = None
+    words = wording("Amendment: {} replaces {}", "Изменение: {} заменяет {}")
+    lines += [words.format(citation, ", ".join(names)) for citation, names in replaced.items()]
     if lines:
         yield Bullets([[[line]] for line in lines], is_warning=True)
     if outcome.members.notes:

@@ -1,6 +1,7 @@
 """A document as one HTML file that needs no network and no script."""
 
 import base64
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from rulekit.report.mathml import formula_html
 ASSETS = Path(__file__).with_name("assets")
 
 
-def _inline(inline: Inline) -> Markup:
+def _inline(inline: Inline, links: Mapping[str, str] | None = None) -> Markup:
     match inline:
         case str():
             return escape(inline)
@@ -21,7 +22,7 @@ def _inline(inline: Inline) -> Markup:
             return Markup('<a href="#{}">{}</a>').format(anchor, text)
         case Badge(text, verdict):
             return Markup('<b class="verdict {}">{}</b>').format(str(verdict), text)
-    return Markup(formula_html(inline))
+    return Markup(formula_html(inline, links or {}))
 
 
 def _line(line: Line) -> Markup:

@@ -1,5 +1,7 @@
 """Mathematics as MathML Core, which browsers draw with no script."""
 
+import re
+from collections.abc import Mapping
 from functools import lru_cache
 from html import escape
 
@@ -10,8 +12,22 @@ from rulekit.report.wrapping import pieces
 _WIDE, _NARROW = 72, 36
 
 
+_CONTROLS = re.compile("[\x00-\x1f]")
+# No text is let through with these, so they can mark where each symbol stands.
+_SYMBOL = re.compile("\x01([^\x02]*)\x02([^\x03]*)\x03")
+
+
+def formula_html(math: Math, links: Mapping[str, str]) -> str:
+    def linked(found: re.Match[str]) -> str:
+        # MathML Core has no links of its own, but its text may hold HTML's.
+        anchor = links.get(found[1])
+        return f'<mtext><a href="#{anchor}"><math>{found[2]}</math></a></mtext>' if anchor else found[2]
+
+    return _SYMBOL.sub(linked, _marked_html(math))
+
+
 @lru_cache(maxsize=4096)
-def formula_html(math: Math) -> str:
+def _marked_html(math: Math) -> str:
     """One <math> never wraps, so a formula is several, with a chance to break between them."""
     wide, narrow = (
         "<wbr>".join(f"<math>{_tags(piece)}</math>" for piece in pieces(math, most))
@@ -28,13 +44,13 @@ def _grouped(math: Math) -> str:
 
 
 def _text(text: str) -> str:
-    return f"<mtext>{escape(text).replace(' ', '&nbsp;')}</mtext>"
+    return f"<mtext>{escape(_CONTROLS.sub(' ', text)).replace(' ', '&nbsp;')}</mtext>"
 
 
 def _tags(math: Math) -> str:
     match math:
         case Symbol():
-            return _symbol(math)
+            return f"\x01{math.name}\x02{_symbol(math)}\x03"
         case Number(digits, unit):
             return f"<mn>{escape(digits)}</mn>" + (_text("\u202f" + unit) if unit else "")
         case Word(text):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from rulekit.engine.trace import Trace
 from rulekit.engine.verdicts import CheckOutcome, Verdict
+from rulekit.language import expressions as ex
 from rulekit.report import maths as m
 from rulekit.report.document import Block, Heading, Line, Paragraph, Step, Table, cells
 from rulekit.report.steps import Cited, Steps
@@ -15,7 +16,69 @@ from rulekit.rulebook import graph as g
 from rulekit.text import joined
 
 # An input is shown as it was given, not as it is rounded in formulas.
-_INPUT_DIGITS = 10
+_INPUT_DIGITS = 7
+
+
+class _Printed:
+    """The steps of one calculation, each once, and the anchor at which each node is defined."""
+
+    def __init__(self, trace: Trace, prefix: str) -> None:
+        self._trace = trace
+        self._prefix = prefix
+        self._anchors: dict[object, str] = {}
+
+    def fresh(self, found: Iterable[tuple[g.Node, Step | None]]) -> list[tuple[g.Node, Step]]:
+        new = []
+        for node, step in found:
+            if step:
+                key = (step.title, *step.citation, *step.formulas, *step.conclusion)
+                if key not in self._anchors:
+                    self._anchors[key] = f"{self._prefix}-{len(self._anchors)}"
+                    new.append((node, replace(step, anchor=self._anchors[key])))
+                self._anchors[node] = self._anchors[key]
+        return new
+
+    def linked(self, node: g.Node, step: Step) -> Step:
+        source = (node.supplied or node.default) if isinstance(node, g.InputNode) else node
+        variant = self._trace.variant(source) if isinstance(source, g.ValueNode) else None
+        body = source.formula if isinstance(source, g.FormulaNode) else variant.body if variant else None
+        formulas = (
+            [body.left, body.right]
+            if isinstance(body, g.Equation)
+            else [body]
+            if isinstance(body, g.Formula)
+            else []
+        )
+        names = {
+            str(part): self._anchor_of(formula.links[id(part)].node)
+            for formula in formulas
+            for part in ex.walk(formula.expression)
+            if isinstance(part, ex.Name) and id(part) in formula.links
+        }
+        own = {node.name} if isinstance(node, g.ValueNode) else set()
+        return replace(
+            step, links={name: anchor for name, anchor in names.items() if anchor and name not in own}
+        )
+
+    def _anchor_of(self, node: g.Node | None) -> str | None:
+        """A copy's input that changes nothing has no step, and leads on to the outer one."""
+        while node and (node := self._trace.behind(node)) not in self._anchors:
+            if isinstance(node, g.InputNode) and node.supplied is None:
+                return (
+                    f"{self._prefix}-inputs"
+                    if self._trace.is_given(node) and self._anchors.get("inputs")
+                    else None
+                )
+            outer = node.formula.nodes if isinstance(node, g.FormulaNode) and node.wanted is None else ()
+            node = (
+                node.supplied
+                if isinstance(node, g.InputNode)
+                else next((one for one in outer if one.name == node.name), None)
+            )
+        return self._anchors.get(node)
+
+    def inputs_anchor(self) -> str:
+        return self._anchors.setdefault("inputs", f"{self._prefix}-inputs")
 
 
 def calculation(
@@ -26,41 +89,40 @@ def calculation(
     values: Iterable[g.Node] = (),
 ) -> Iterator[Block]:
     """The inputs, the assumptions and the steps behind the checks and values."""
-    steps = Steps(trace, wording, cited)
+    steps, printed = Steps(trace, wording, cited), _Printed(trace, f"r{trace.row}")
     by_node = {trace.behind(check.node): check for check in checks}
     path = trace.path([*values, *(check.node for check in by_node.values())])
     asked = {node.name: node for node in path if isinstance(node, g.InputNode) and node.supplied is None}
-    inputs = [asked[name] for name in trace.outcome.book.inputs if name in asked]
     defaulted = [node for node in asked.values() if node.default and not trace.is_given(node)]
-    if stated := [node for node in inputs if node not in defaulted]:
-        yield Heading(3, [wording("Inputs", "Исходные данные")])
+    if stated := [
+        asked[name] for name in trace.outcome.book.inputs if name in asked and asked[name] not in defaulted
+    ]:
+        yield Heading(3, [wording("Inputs", "Исходные данные")], printed.inputs_anchor())
         yield from _inputs(trace, wording, stated)
-    # A function or table that only a default calls is shown with that default.
+    # A function or table that a default calls is shown with that default.
     assumed = [
         node
         for node in trace.path(defaulted)
         if node in defaulted or (isinstance(node, g.ValueNode) and node.arguments)
     ]
-    printed: set[object] = set()
-    if assumed:
-        yield Heading(3, [wording("Assumed, because the data do not say", "Принято по умолчанию")])
-        yield from (step for step in map(steps.of, assumed) if step and _is_new(step, printed))
     shown = {*asked.values(), *assumed, *(steps.only_read_by(node) for node in path if node not in by_node)}
-    for title, nodes in _parts([node for node in path if node not in shown], wording).items():
+    parts = {wording("Assumed, because the data do not say", "Принято по умолчанию"): assumed}
+    sections = []
+    for title, nodes in (parts | _parts([node for node in path if node not in shown], wording)).items():
         found = [
-            step
-            for node in nodes
-            if (step := steps.of_check(by_node[node]) if node in by_node else steps.of(node))
+            (node, steps.of_check(by_node[node]) if node in by_node else steps.of(node)) for node in nodes
         ]
-        if fresh := [step for step in found if _is_new(step, printed)]:
+        sections.append((title, printed.fresh(found), sum(step is not None for _, step in found)))
+    for title, fresh, count in sections:
+        if fresh:
             yield Heading(3, [title])
-            if len(fresh) < len(found):
+            if len(fresh) < count and title not in parts:
                 words = wording(
                     "Steps that repeat earlier ones are left out.",
                     "Шаги, совпадающие с приведёнными выше, опущены.",
                 )
                 yield Paragraph([words], is_aside=True)
-            yield from fresh
+            yield from (printed.linked(node, step) for node, step in fresh)
 
 
 def _parts(path: list[g.Node], wording: Wording) -> dict[str, list[g.Node]]:
@@ -80,19 +142,6 @@ def _parts(path: list[g.Node], wording: Wording) -> dict[str, list[g.Node]]:
     return parts
 
 
-def _is_new(step: Step, printed: set[object]) -> bool:
-    key = replace(
-        step,
-        citation=tuple(step.citation),
-        formulas=tuple(step.formulas),
-        remarks=(),
-        conclusion=tuple(step.conclusion),
-    )
-    is_new = key not in printed
-    printed.add(key)
-    return is_new
-
-
 def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterator[Block]:
     members, rows = trace.outcome.members, list[list[Line]]()
     for node in nodes:
@@ -102,12 +151,12 @@ def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterato
             shown = [wording.say(trace.reason(value))]
         elif node.type.parts:
             shown = [wording("see below", "см. ниже")]
-        rows.append([[wording.say(node.text)], [m.symbol(node.name)], shown])
-    yield Table(
-        _value_header(wording),
-        rows,
-    )
-    yield Paragraph([wording("From ", "Источник: ") + wording.say(members.place(trace.row))], is_aside=True)
+        elif isinstance(value.figure, str):
+            shown = [wording.choice(value.figure)]
+        column = members.columns.get(node.name)
+        place = wording.say(column.origin(trace.row).place) if column else "—"
+        rows.append([[wording.say(node.text)], [m.symbol(node.name)], shown, [place]])
+    yield Table([*_value_header(wording), [wording("From", "Источник")]], rows, shares=(7, 3, 4, 6))
     for node in (node for node in nodes if node.type.parts):
         columns = [trace.of_node(node, part) for part in node.type.parts]
         if all(isinstance(column.figure, tuple) for column in columns):
@@ -138,7 +187,7 @@ def whole_calculation(trace: Trace, wording: Wording, cited: Cited) -> Iterator[
             cells(wording.say(node.text), m.symbol(name), wording.value(trace.of_node(node)))
             for name, node in single.items()
         ]
-        yield Table(_value_header(wording), rows)
+        yield Table(_value_header(wording), rows, shares=(6, 2, 2))
     values = [node for node in book.values.values() if book.is_calculation and not trace.is_absent(node)]
     checks = applicable(trace) or trace.outcome.checks.values()
     yield from calculation(trace, wording, cited, checks, [*reported.values(), *values])
@@ -152,7 +201,7 @@ def _value_header(wording: Wording) -> list[Line]:
 
 def notes(wording: Wording, cited: Cited) -> Iterator[Block]:
     if cited.notes:
-        yield Heading(2, [wording("Notes on the clauses", "Примечания к пунктам")])
+        yield Heading(2, [wording("Notes on the clauses", "Примечания к пунктам")], "notes")
     for (citation, note), number in cited.notes.items():
         yield Paragraph(
             [f"{number}. {wording.citation(citation)}. {wording.say(note)}"], anchor=f"note-{number}"

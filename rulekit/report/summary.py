@@ -49,11 +49,7 @@ def summary(outcome: Outcome, lang: str, shown: Sequence[Shown] = ()) -> Documen
         *findings.limits(outcome, wording),
     ]
     # On a terminal the top has scrolled away by now.
-    verdict = (
-        outcome.verdict
-        if outcome.verdict != Verdict.PASS or not groups[Verdict.NOT_APPLICABLE]
-        else Verdict.NOT_APPLICABLE
-    )
+    verdict = findings.overall(outcome)
     worst = (
         f" ({wording.say(first_few(member.id for member in groups[verdict]))})"
         if verdict != Verdict.PASS

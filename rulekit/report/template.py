@@ -59,6 +59,9 @@ def template_bytes(book: Book, lang: str) -> bytes:
             members.set_column(column, column, max(len(header), *map(len, [*declared.choices, ""]), 7) + 2)
             for place, words in enumerate((header, group, lines[0], "\n".join(lines[1:]))):
                 guide.write_string(column + 3, place, words, wrapped)
+            guide.set_row(
+                column + 3, 15 * max(1 + len(lines[0]) // 55, sum(1 + len(line) // 80 for line in lines[1:]))
+            )
             if (
                 choices := [wording.flag(True), wording.flag(False)]
                 if declared.kind == "flag"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rulekit.engine.trace import Value
@@ -13,6 +14,7 @@ from rulekit.rulebook.book import Book
 from rulekit.rulebook.graph import Citation
 from rulekit.rulebook.types import Type
 from rulekit.text import LANGUAGES, Text
+from rulekit.units import Dimension, Unit
 from rulekit.units.printing import number_text, rounded, unit_text, utilisation_text
 
 DIGITS = 4
@@ -29,10 +31,11 @@ _ADVICE = {
 
 
 class Wording:
-    def __init__(self, lang: str, book: Book) -> None:
+    def __init__(self, lang: str, book: Book, display: Mapping[Dimension, Unit] | None = None) -> None:
         if lang not in LANGUAGES:
             raise RulekitError(f"reports are not written in {lang}; choose {' or '.join(LANGUAGES)}")
         self.lang = lang
+        self._display = display or {}
         self.comma = m.Sign(self(",", ";"))
         self._choices = {
             text.first: text for one in book.declared_inputs.values() for text in one.choice_texts
@@ -77,11 +80,15 @@ class Wording:
                     for part in (self.comma, self.value(replace(value, figure=one), digits))
                 ]
                 return m.Fenced(m.row(*listed[1:]), "[", "]")
-        unit = value.type.shown_in
+        unit = self._unit(value.type)
         return m.Number(
             number_text(unit.from_si(value.figure), self.lang, digits), unit_text(unit, self.lang)
         )
 
     def rounded(self, figure: float, kind: Type, digits: int) -> float:
         """The figure as `value` prints it, in SI units again."""
-        return kind.shown_in.to_si(float(rounded(kind.shown_in.from_si(float(figure)), digits)))
+        unit = self._unit(kind)
+        return unit.to_si(float(rounded(unit.from_si(float(figure)), digits)))
+
+    def _unit(self, kind: Type) -> Unit:
+        return self._display.get(kind.shown_in.dimension, kind.shown_in) if self._display else kind.shown_in

@@ -80,3 +80,13 @@ def _opened(math: Math, widest: float) -> list[Math]:
             *first, last = _opened(base, widest)
             return [*first, Power(last, exponent)]
     return [math]
+
+
+def lines(math: Math, widest: float) -> list[Math]:
+    """For formats that do not wrap a formula themselves: as many pieces on each line as fit."""
+    packed: list[list[Math]] = [[]]
+    for piece in pieces(math, widest):
+        if packed[-1] and sum(map(width, packed[-1])) + width(piece) > widest:
+            packed.append([])
+        packed[-1].append(piece)
+    return [row(*line) for line in packed]

@@ -13,6 +13,7 @@ from rulekit.methods import SHIPPED, Method
 from rulekit.rulebook import graph as g
 from rulekit.rulebook.book import Book, is_advice
 from rulekit.rulebook.checks import CHECK_KINDS, collect_checks
+from rulekit.rulebook.drawings import link_drawing
 from rulekit.rulebook.examples import read_examples
 from rulekit.rulebook.input_nodes import finish_input
 from rulekit.rulebook.instances import Instance, find, instantiate, visible_names
@@ -64,6 +65,11 @@ def _assemble(
     checks = collect_checks(linker, root)
     named = _named(linker, root)
     reported = _reported(linker, root)
+    drawings = [
+        link_drawing(linker, one, Context(root, module))
+        for module in scopes[root.module].held
+        for one in module.drawings
+    ]
     references = References(linker, {method.name: method for method in (*SHIPPED, *methods)})
     while linker.unlinked or linker.unfinished_inputs:
         if linker.unfinished_inputs:
@@ -98,6 +104,7 @@ def _assemble(
         own=frozenset(declaration.name for declaration in modules[0].declarations),
         named=named,
         reported=reported,
+        drawings=drawings,
         checks=checks,
         overrides={name: _override(name, named) for name in overridden},
         omissions=_omissions(held, checks),
@@ -112,8 +119,10 @@ def _using(modules: Sequence[Module]) -> Module:
     if len(parts) == 1:
         return modules[0]
     nowhere = Span(SourceFile("", ""), 0, 0)
-    used = {st.Use(ex.Name((module.name,), span=nowhere)): module for module in parts}
-    return Module(modules[0].name, modules[0].title, used=used)
+    used: dict[st.Use | st.Amend, Module] = {
+        st.Use(ex.Name((module.name,), span=nowhere)): module for module in parts
+    }
+    return Module(modules[0].name, modules[0].title, named=used)
 
 
 def _citation_errors(module: Module, scope: Scope) -> list[Diagnostic]:

@@ -10,6 +10,7 @@ from rulekit.errors import RulekitError
 from rulekit.inputs import DeclaredInput
 from rulekit.language.statements import Check
 from rulekit.rulebook import graph as g
+from rulekit.rulebook.drawings import Drawing
 from rulekit.rulebook.examples import Example
 from rulekit.spelling import did_you_mean
 from rulekit.text import Text
@@ -33,6 +34,7 @@ class Book:
     checks: dict[str, g.Node]
     # The values that a report shows, whether or not a check needs them.
     reported: dict[str, g.Node]
+    drawings: list[Drawing]
     overrides: dict[str, g.OverrideNode]
     omissions: list[Text]
     notes: list[Text]

@@ -60,14 +60,12 @@ class Library:
             inside = resolved.relative_to(SHIPPED)
             name, shown = ".".join(inside.with_suffix("").parts), inside.as_posix()
         module = read_module(name or path.stem, SourceFile(shown, _text_of(path)), self.errors)
+        module.is_shipped = resolved.is_relative_to(SHIPPED)
         self._modules[resolved] = module
         self._being_read.append(module)
         for use in module.uses:
             try:
-                if isinstance(use, Use):
-                    module.used[use] = self._follow(use, path.parent)
-                else:
-                    module.amended.append(self._follow(use, path.parent))
+                module.named[use] = self._follow(use, path.parent)
             except Mistake as mistake:
                 self.errors.append(mistake.diagnostic)
                 module.incomplete = True

@@ -53,8 +53,9 @@ class Module:
     file: SourceFile | None = None
     sources: dict[str, Text] = field(default_factory=dict)
     uses: list[st.Use | st.Amend] = field(default_factory=list)
-    used: dict[st.Use, Module] = field(default_factory=dict)
-    amended: list[Module] = field(default_factory=list)
+    # The module that each of those names, where it was found.
+    named: dict[st.Use | st.Amend, Module] = field(default_factory=dict)
+    drawings: list[st.Draw] = field(default_factory=list)
     reported: list[Name] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
@@ -64,6 +65,15 @@ class Module:
     examples: list[st.Example] = field(default_factory=list)
     # A `use` failed, so a name that seems unknown may only be out of sight.
     incomplete: bool = False
+    is_shipped: bool = False
+
+    @property
+    def used(self) -> dict[st.Use, Module]:
+        return {use: module for use, module in self.named.items() if isinstance(use, st.Use)}
+
+    @property
+    def amended(self) -> list[Module]:
+        return [module for use, module in self.named.items() if isinstance(use, st.Amend)]
 
 
 def read_module(name: str, file: SourceFile, errors: list[Diagnostic]) -> Module:
@@ -100,6 +110,8 @@ def _place(statement: st.Statement, span: Span, module: Module, block: Block | N
             module.sources[head.name] = head.text or Text(head.name)
         case st.Use() | st.Amend():
             module.uses.append(statement)
+        case st.Draw():
+            module.drawings.append(statement)
         case st.Report(names):
             module.reported += names
         case st.Omits(head):

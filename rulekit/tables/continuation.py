@@ -9,11 +9,9 @@ import numpy as np
 
 from rulekit.inputs import DeclaredInput
 from rulekit.tables.headers import ID
+from rulekit.tables.members import BLANK, Members
 from rulekit.tables.raw import Cells, Indexes, RawColumn, as_cells, is_blank
 from rulekit.text import Text, phrase
-from rulekit.units import parse_unit
-
-_LOADS = {parse_unit(unit).dimension for unit in ("N", "N*m", "N/m")}
 
 
 def rows_above(cells: Cells) -> Indexes:
@@ -39,7 +37,7 @@ def continued(
     once = [
         name
         for name, blank in blanks.items()
-        if blank[follows].all() and not blank.all() and not _is_load(inputs[name])
+        if blank[follows].all() and not blank.all() and not inputs[name].is_load
     ]
     carried = {
         name: replace(matched[name], cells=as_cells(matched[name].cells).take(first_rows))
@@ -52,5 +50,17 @@ def continued(
     return matched | carried, [note.format(names=", ".join(carried))]
 
 
-def _is_load(declared: DeclaredInput) -> bool:
-    return declared.unit.dimension in _LOADS
+def partly_blank(members: Members, inputs: Mapping[str, DeclaredInput]) -> list[Text]:
+    """A default on one row of a member, where another row gives a value, is more likely a gap than a choice."""
+    names = []
+    for name, column in members.columns.items():
+        if column.states is not None and inputs[name].has_default and not inputs[name].is_load:
+            is_blank_here = column.states == BLANK
+            names += [name] * bool(
+                np.isin(members.member_of[is_blank_here], members.member_of[~is_blank_here]).any()
+            )
+    warning = phrase(
+        "{names}: given on some rows of a member and blank on others, where the default is taken",
+        "{names}: у одного элемента в части строк задано, а в остальных принято по умолчанию",
+    )
+    return [warning.format(names=", ".join(names))] if names else []

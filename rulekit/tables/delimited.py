@@ -48,6 +48,11 @@ def _any_grid(text: str, separator: str, name: str) -> Grid:
             f"{name}, row {len(rows) + 1}: a quoted cell is not closed where it ends."
             ' Close it with ", and write "" for a quote inside it'
         ) from None
+    for number, row in enumerate(rows if reader.line_num > len(rows) else [], 1):
+        if any("\n" in cell and cell.count(separator) >= len(row) - 1 > 1 for cell in row):
+            raise DataError(
+                f'{name}, row {number}: a quoted cell holds what looks like whole rows. Remove the stray " that opens it'
+            )
     widths = np.array(list(map(len, rows)), dtype=np.intp)
     columns = [cells_of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
     return Grid(

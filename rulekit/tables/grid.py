@@ -75,6 +75,7 @@ def find_table(grid: Grid, headers: Headers) -> RawTable:
     )
     if below and _is_units_row(header, below, headers):
         units, body = [text or None for text in below], body[1:]
+    body = _rows_of_members(grid, body, header, units, headers)
     columns: list[RawColumn] = []
     for position, (text, unit, whole) in enumerate(zip(header, units, grid.columns, strict=True), 1):
         cells = whole.take(body)
@@ -89,8 +90,60 @@ def find_table(grid: Grid, headers: Headers) -> RawTable:
             columns.append(RawColumn(text or f"#{position}", cells, unit))
     named = 1 + max(position for position, text in enumerate(header) if headers.name_of(text))
     faults, warnings = misshapen_rows(grid, body, int(rows[top]), named)
+    for row in rows[:top]:
+        if 2 * sum(text[:1].isdigit() for text in grid.texts(row)) >= scores[top] > 2:
+            above = phrase(
+                "{name}: row {n} stands above the header, and was not read",
+                "{name}: строка {n} выше заголовка и не прочитана",
+            )
+            warnings.append(above.format(name=grid.name, n=grid.row_numbers[row]))
     return RawTable(
         grid.name, len(body), columns, grid.row_numbers[body], faults, [*grid.warnings, *warnings]
+    )
+
+
+def _rows_of_members(
+    grid: Grid, body: Indexes, header: list[str], units: list[str | None], headers: Headers
+) -> Indexes:
+    """Without captions, column numbers and what stands beside the table. A second table stops the run."""
+    named = [place for place, text in enumerate(header) if headers.name_of(text)]
+    keep = np.any([~grid.columns[place].where(is_blank)[body] for place in named], axis=0)
+    numeric = [
+        place
+        for place in named
+        if (one := headers.inputs.get(headers.name_of(header[place]) or "")) and one.kind == "number"
+    ]
+    # Only a row with no figure in its first numeric column can be anything but a member.
+    wordy = (
+        grid.columns[numeric[0]].where(
+            lambda cell: isinstance(cell, str) and cell.strip(" [(")[:1].isalpha()
+        )[body]
+        if numeric
+        else ~keep
+    )
+    for position in np.flatnonzero(wordy).tolist():
+        texts = grid.texts(body[position])
+        stripped = [text.strip("[]() ") for text in texts]
+        is_caption = len(named) > 2 and len({texts[place] for place in named}) == 1 and grid.sheet is not None
+        if is_caption or all(stripped[place] == (units[place] or "") for place in numeric):
+            keep[position] = False
+        elif len(set(map(headers.name_of, texts)) - {None}) >= max(2, len(named) / 2) or _is_units_row(
+            header, stripped, headers
+        ):
+            raise second_table(grid, body[position])
+    if len(body) and len(named) > 3:
+        first = [grid.texts(body[0])[place] for place in named]
+        keep[0] &= not all(
+            text.isdigit() and int(text) - place == int(first[0]) - named[0] <= 1
+            for text, place in zip(first, named, strict=True)
+        )
+    return np.asarray(body[keep])
+
+
+def second_table(grid: Grid, row: int) -> DataError:
+    return DataError(
+        f"{grid.name.first}, row {grid.row_numbers[row]}: another table starts here, and its columns or units may differ."
+        " Put it on a sheet of its own, or under the first header"
     )
 
 

@@ -18,7 +18,7 @@ from rulekit.units.typed_units import Unreadable, possible_units
 
 ID, CASE = "id", "case"
 _OTHER_NAMES = {
-    ID: ("mark", "member", "name", "Марка", "Элемент", "Наименование", "Позиция"),
+    ID: ("mark", "member", "name", "Марка", "Элемент", "Наименование", "Позиция", "Поз."),
     CASE: ("load case", "combo", "Сочетание", "Загружение", "Комбинация", "РСН"),
 }
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\)|,\s*([^,]*))", re.DOTALL)
@@ -149,7 +149,7 @@ class Headers:
             meant = _may_be_meant_for(column, defaulted, near)
             if meant and self._reading.is_known_elsewhere(name):
                 meant = near = _may_be_meant_for(
-                    column, [one for one in defaulted if one.defaults_to_zero], None
+                    column, [one for one in defaulted if _is_absent_load(one)], None
                 )
             if meant:
                 suspects.append(
@@ -182,11 +182,15 @@ def _may_be_meant_for(column: RawColumn, defaulted: list[DeclaredInput], near: s
         if one.kind != "number" or not one.unit.dimension or dimensions is None:
             continue
         same_symbol = name[:1] == folded(one.name)[:1] and len(re.split(r"[\W_]", name)[0]) <= 3
-        if one.unit.dimension in dimensions and (same_symbol or one.defaults_to_zero):
+        if one.unit.dimension in dimensions and (same_symbol or _is_absent_load(one)):
             return one.name
-        if not dimensions and same_symbol and one.defaults_to_zero:
+        if not dimensions and same_symbol and _is_absent_load(one):
             return one.name
     return None
+
+
+def _is_absent_load(declared: DeclaredInput) -> bool:
+    return declared.is_load and declared.defaults_to_zero
 
 
 def _dimensions(column: RawColumn) -> set[Dimension] | None:

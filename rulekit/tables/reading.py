@@ -13,7 +13,7 @@ import numpy as np
 from rulekit.errors import DataError
 from rulekit.inputs import DeclaredInput
 from rulekit.tables import documents, frames
-from rulekit.tables.continuation import continued
+from rulekit.tables.continuation import continued, partly_blank
 from rulekit.tables.conversion import SET, input_columns, setting
 from rulekit.tables.files import open_file
 from rulekit.tables.forces.joining import SCHEDULE_INPUTS, join_forces
@@ -46,6 +46,7 @@ def read_members(data: object, inputs: Mapping[str, DeclaredInput], reading: Rea
         columns[name] = setting(known[name], value, members.count, reading.units.get(name))
     source = Text(Path(data).name) if isinstance(data, str | PathLike) else members.source
     members = replace(members, columns=columns, warnings=[*warnings, *members.warnings], source=source)
+    members = replace(members, warnings=[*members.warnings, *partly_blank(members, known)])
     refuse_rival_rows(members, one_row_each=bool(reading.forces))
     return join_forces(members, inputs, reading) if reading.forces else members
 

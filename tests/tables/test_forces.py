@@ -235,3 +235,38 @@ def test_a_layout_of_ones_own(check, tmp_path):
 def test_the_manuals_example(column):
     result = column.check(ROOT / "examples/schedule.csv", forces=ROOT / "examples/forces.csv")
     assert (result.verdict, result.warnings, len(result.verdicts())) == ("pass", [], 14)
+
+
+def test_a_second_table_is_read_only_where_its_heading_is_the_same(check):
+    header, row = ["Elem", "Load", "Axial (kN)", "Moment-y (kN*m)", "Moment-z (kN*m)"], [7, "a", -100, 20, 3]
+    assert len(forces(check([header, row, [], header, row]))) == 2
+    assert len(forces(check([*rows_for("7"), *rows_for("7")]))) == 2
+    for sheet in (
+        [header, row, [one.replace("kN", "tonf") for one in header], row],
+        [*rows_for("7"), SAP[0], [one.replace("KN", "kip") for one in SAP[1]]],
+    ):
+        with pytest.raises(rulekit.DataError, match="another table starts here"):
+            check(sheet)
+    with pytest.raises(rulekit.DataError, match="side by side"):
+        check([[*header, "", *header], [*row, "", *row]])
+
+
+def test_robots_envelope_has_corners(check):
+    sheet = [
+        ["Bar/Node/Case", "FX (kN)", "MY (kNm)", "MZ (kNm)"],
+        ["7/ 1/ ULS+", 900, 10, 0],
+        ["7/ 1/ ULS-", 100, -25, 0],
+    ]
+    assert (900, -25, 0) in forces(check(sheet))
+
+
+def test_a_row_of_extremes_takes_no_rows_from_its_member(check):
+    ((name, rows),) = FIXTURES["RFEM"].items()
+    assert (
+        len(
+            forces(
+                check({name: [*rows, ["Max N", "", 0, -100, 1, 1, 9, 0, 0], ["", 2, 3, -900, 1, 1, 9, 0, 0]]})
+            )
+        )
+        == 2
+    )

@@ -243,3 +243,28 @@ def test_rows_that_are_cut_short_or_look_like_units_do_not_vanish(load, tmp_path
     result = load(MODULE).check(tmp_path / "a.csv")
     assert list(result.verdicts()) == ["undetermined", "pass", "undetermined"]
     assert "rows 3 end early" in result.warnings[0] and "stops in the middle" in reasons(result)[2]
+
+
+def test_a_second_table_under_the_first_stops_the_run(check):
+    with pytest.raises(rulekit.DataError, match="row 4: another table starts here"):
+        check([*CLEAN, ["id", "b [cm]", "A_s [cm^2]"], ["K3", 40, 6]])
+
+
+def test_captions_and_what_stands_beside_the_table_are_no_members(check):
+    assert_is_clean(
+        check(
+            [CLEAN[0], ["Storey 1", None, None], *CLEAN[1:], [None, None, None, None, "a remark"]],
+            merged=[(1, 0, 1, 2)],
+        )
+    )
+
+
+def test_a_stray_quote_swallows_no_member(load, tmp_path):
+    (tmp_path / "a.csv").write_text('id,b [mm],remark\nA,1,"pipe\nB,2,\nC,3,12"\n')
+    with pytest.raises(rulekit.DataError, match="row 2: a quoted cell holds"):
+        load(MODULE).check(tmp_path / "a.csv")
+
+
+def test_a_default_beside_a_value_of_the_same_member_is_reported(load):
+    result = load(MODULE).check({"id": "K", "case": [1, 2], "b": "1 m", "A_s": "4d20", "l_0": ["3 m", None]})
+    assert "l_0: given on some rows of a member" in result.warnings[0]

@@ -15,11 +15,11 @@ from rulekit.tables.continuation import rows_above
 from rulekit.tables.conversion import input_columns, with_faults
 from rulekit.tables.files import open_file
 from rulekit.tables.forces.layout import Layout, find_layout, header_key, shipped_layouts
-from rulekit.tables.forces.recognition import Recognised, recognise
+from rulekit.tables.forces.recognition import Recognised, recognise, repeated_headers
 from rulekit.tables.grid import Grid, misshapen_rows
 from rulekit.tables.headers import split_header
 from rulekit.tables.members import BLANK, InputColumn, Reading
-from rulekit.tables.raw import RawColumn, RawTable, as_cells, as_text, cells_of, is_blank, quoted
+from rulekit.tables.raw import Cells, RawColumn, RawTable, as_cells, as_text, cells_of, is_blank, quoted
 from rulekit.tables.stacking import stacked
 from rulekit.text import Text, first_few, joined, phrase
 
@@ -151,8 +151,13 @@ def _table(table: Recognised, path: Path, warnings: list[Text]) -> tuple[RawTabl
             return [""] * len(table.body)
         cells = grid.columns[table.columns[role][0]].take(table.body)
         words = [" ".join(as_text(cell).split()) for cell in cells.distinct]
+        if not fill_down:
+            return [words[code] for code in cells.codes.tolist()]
+        # A row that is skipped names no element for those below it.
+        names = Cells([None if layout.matches("skip_rows", word) else word for word in words], cells.codes)
         return [
-            words[code] for code in (cells.codes[rows_above(cells)] if fill_down else cells.codes).tolist()
+            words[own] or words[above]
+            for own, above in zip(cells.codes.tolist(), cells.codes[rows_above(names)].tolist(), strict=True)
         ]
 
     has_forces = np.any(
@@ -161,12 +166,12 @@ def _table(table: Recognised, path: Path, warnings: list[Text]) -> tuple[RawTabl
     labels = {role: texts(role, role == "element" and not layout.repeats_element) for role in layout.columns}
     named = (layout.matches("case_in_name", text) for text in (grid.sheet or "", *table.above, path.stem))
     sheet_case = next((match[0] for match in named if match), grid.sheet or path.stem)
-    kept, found, modal, single = [], [], dict[str, None](), dict[str, None]()
+    repeats = repeated_headers(table)
+    kept, found, modal, single, apart = [], [], dict[str, None](), dict[str, None](), dict[str, None]()
     for position, row in enumerate(table.body.tolist()):
         label = {role: values[position] for role, values in labels.items()}
-        is_header = header_key(label["element"]) == header_key(table.columns["element"][1])
         if (
-            is_header
+            row in repeats
             or layout.matches("skip_rows", label["element"])
             or not (has_forces[position] or label.get("case"))
         ):
@@ -191,11 +196,20 @@ def _table(table: Recognised, path: Path, warnings: list[Text]) -> tuple[RawTabl
             "single_case", table.columns.get("case", (0, ""))[1]
         ):
             single[case] = None
+        if not label.get("variant") and layout.matches("not_together", case):
+            apart[case] = None
         kept.append(row)
         found.append(
             (label, *_case_and_side(layout, label, case, about), _kind(table, label.get("kind", ""), where))
         )
     for cases, words in (
+        (
+            apart,
+            phrase(
+                "the forces of these cases may not act together, and are checked as they stand: {cases}",
+                "усилия этих сочетаний могут действовать не одновременно; они проверены как есть: {cases}",
+            ),
+        ),
         (modal, phrase("modal cases are left out: {cases}", "модальные случаи не учтены: {cases}")),
         (
             single,
@@ -234,7 +248,11 @@ def _case_and_side(layout: Layout, label: dict[str, str], case: str, about: str)
     step = label.get("step", "")
     # A variant names the force that is extreme on its row, so that row's forces do act together.
     if not label.get("variant") and (suffix := layout.matches("envelope_in_case", case)):
-        case, step = case[: suffix.start()].strip(), suffix[suffix.lastindex or 0]
+        side = suffix[suffix.lastindex or 0]
+        case, step = (
+            (case[: suffix.start()] + case[suffix.end() :]).strip(),
+            {"+": "max", "-": "min"}.get(side, side),
+        )
     if layout.matches("unsigned", about):
         return case, "±"
     if step.casefold() in ("max", "min"):

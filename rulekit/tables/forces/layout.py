@@ -16,7 +16,16 @@ from rulekit.tables.headers import split_header
 FOLDER = Path(__file__).with_name("layouts")
 LABELS = ("element", "station", "part", "case", "case_type", "step", "variant", "kind", "mode")
 KINDS = ("any", "design", "seismic", "long", "normative")
-_PATTERNS = ("key", "case_in_name", "envelope_in_case", "modal", "unsigned", "single_case", "skip_rows")
+_PATTERNS = (
+    "key",
+    "case_in_name",
+    "envelope_in_case",
+    "modal",
+    "unsigned",
+    "not_together",
+    "single_case",
+    "skip_rows",
+)
 _KEYS = (
     "title",
     "compression",

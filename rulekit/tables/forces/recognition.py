@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from rulekit.errors import DataError
 from rulekit.spelling import folded
 from rulekit.tables.forces.layout import Layout, header_key
-from rulekit.tables.grid import HEADER_WITHIN, Grid
+from rulekit.tables.grid import HEADER_WITHIN, Grid, second_table
 from rulekit.tables.headers import split_header
-from rulekit.tables.raw import Indexes
+from rulekit.tables.raw import Indexes, as_text
 from rulekit.units.typed_units import possible_units
 
 
@@ -22,6 +22,8 @@ class Recognised:
     units: dict[str, str | None]
     body: Indexes
     above: list[str]
+    # The rows of the header, with its units.
+    heading: tuple[list[str], ...] = ()
 
     @property
     def forces(self) -> list[str]:
@@ -58,6 +60,10 @@ def recognise(grid: Grid, layout: Layout) -> Recognised | None:
                 if any(header_key(header) in own for own in keys):
                     raise DataError(f"{grid.name.first} is a table of {layout.title}, but {reason}")
             if sum(name in columns for name in layout.forces) >= min(2, len(layout.forces)):
+                if sum(header_key(columns["element"][1]) in own for own in keys) > 1:
+                    raise DataError(
+                        f"{grid.name.first} has two force tables side by side; put each on a sheet of its own"
+                    )
                 return _with_units(
                     Recognised(
                         layout,
@@ -92,7 +98,44 @@ def _with_units(table: Recognised, top_line: list[str]) -> Recognised:
             )
         units[name] = own
     body = table.body[1:] if has_units_row else table.body
-    return Recognised(table.layout, table.grid, table.columns, units, body, table.above)
+    before = [row for row in table.grid.filled_rows()[: HEADER_WITHIN + 3] if not len(body) or row < body[0]]
+    return Recognised(
+        table.layout,
+        table.grid,
+        table.columns,
+        units,
+        body,
+        table.above,
+        tuple(map(table.grid.texts, before)),
+    )
+
+
+def repeated_headers(table: Recognised) -> set[int]:
+    """The rows that repeat the heading word for word. One that differs may have other units, and stops the run."""
+    grid, (place, header) = table.grid, table.columns[table.forces[0]]
+
+    def is_heading(cell: object) -> bool:
+        text = as_text(cell).strip("[]() ")
+        return text[:1].isalpha() and (
+            header_key(as_text(cell)) == header_key(header) or bool(possible_units(text))
+        )
+
+    suspects = grid.columns[place].where(is_heading)
+    labels = [folded(label) for label in table.layout.preamble.values()]
+    suspects |= grid.columns[0].where(
+        lambda cell: isinstance(cell, str) and any(label in folded(cell) for label in labels)
+    )
+    if not suspects[table.body].any():
+        return set()
+    repeats = {row for row in table.body.tolist() if grid.texts(row) in table.heading}
+    for row in table.body[suspects[table.body]].tolist():
+        # The row above may hold the units of a group of columns.
+        stated = row - 1 not in repeats and any(
+            split_header(text).unit for text in grid.texts(row - 1)[place : place + 1]
+        )
+        if row not in repeats or stated:
+            raise second_table(grid, row)
+    return repeats
 
 
 def _stated_above(table: Recognised, key: str) -> str | None:

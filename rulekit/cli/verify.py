@@ -1,0 +1,24 @@
+"""rulekit verify"""
+
+import sys
+from pathlib import Path
+
+import click
+
+import rulekit
+from rulekit.cli.options import folders_option
+
+
+@click.command()
+@click.argument("report", type=click.Path(path_type=Path))
+@folders_option
+def verify(report: Path, folders: tuple[Path, ...]) -> None:
+    """Calculate REPORT again from what it carries, and say whether it still holds.
+
+    \b
+    Exit code: 0 it holds; 1 it does not, or was edited; 2 it cannot be read;
+    3 it holds, but today's rules give another verdict or cannot be run.
+    """
+    found = rulekit.verify(report, folders=folders)
+    click.echo(str(found))
+    sys.exit(1 if found.edited or not found.holds else 0 if found.changed == [] else 3)

@@ -1,0 +1,101 @@
+// Lays out the document model. Strings become text and nothing else: there is no eval here.
+#let doc = json(bytes(sys.inputs.document))
+#let (faint, accent, rule) = (rgb("#555e68"), rgb("#24466b"), rgb("#c9d0d8"))
+
+#set document(title: doc.title, keywords: sys.inputs.seal)
+#pdf.attach("rulekit-record.txt", bytes(sys.inputs.record), relationship: "source", mime-type: "text/plain",
+  description: "The clause files and the data of this calculation")
+#set text(font: "Libertinus Serif", size: 10pt, lang: doc.lang)
+#set par(leading: 0.55em, spacing: 0.7em)
+#set page(paper: "a4", margin: (left: 22mm, right: 15mm, y: 18mm), footer: context {
+  set text(size: 8pt, fill: faint)
+  grid(columns: (1fr, auto), gutter: 2em, doc.footer, counter(page).display("1 / 1", both: true))
+})
+#show heading.where(level: 1): set text(size: 17pt)
+#show heading.where(level: 2): set text(size: 13pt)
+#show heading.where(level: 3): it => block(width: 100%, sticky: true, above: 1.3em, below: 0.6em, inset: (bottom: 3pt),
+  stroke: (bottom: 0.6pt + accent), text(size: 10.5pt, fill: accent, it.body))
+#show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif"), size: 0.96em)
+
+// A long mark or hash has no space to break at.
+#let breakable(words) = words.replace(regex("\\S{14}"), found => found.text + "\u{200b}")
+#let words(text) = if text.contains(regex("\\S{22}")) { breakable(text) } else { text }
+#let roman(text) = math.class("normal", std.text(font: "Libertinus Serif", size: 1.04em, words(text)))
+
+#let formula(part) = {
+  let kind = part.is
+  if kind == "Symbol" {
+    let base = if part.base.clusters().len() > 2 { roman(part.base) } else { part.base.clusters().map(math.italic).join() }
+    let above = if part.primes > 0 { math.primes(part.primes) } else if part.superscript != "" { roman(part.superscript) }
+    math.attach(base, br: if part.subscript != "" { roman(part.subscript) }, tr: above)
+  } else if kind == "Number" { roman(part.digits + if part.unit != "" { "\u{2009}" + part.unit } else { "" }) }
+  else if kind == "Word" { roman(part.text) }
+  else if kind == "Sign" {
+    let (before, after) = if part.text in (",", ";", ":") { (0em, 0.25em) } else if not part.is_between { (0em, 0em) }
+      else if part.text == "·" { (0.1em, 0.1em) } else { (0.26em, 0.26em) }
+    h(before) + roman(part.text) + h(after)
+  } else if kind == "Row" { part.items.map(formula).join() }
+  else if kind == "Fraction" { math.frac(formula(part.above), formula(part.below)) }
+  else if kind == "Power" { math.attach(math.class("normal", formula(part.base)), tr: formula(part.exponent)) }
+  else if kind == "Root" { math.root(if part.degree != 2 { str(part.degree) }, formula(part.radicand)) }
+  else { math.lr(math.class("opening", symbol(part.opening)) + formula(part.inner) + math.class("closing", symbol(part.closing))) }
+}
+
+#let badges = (("#eceff2", "#444c55"), ("#dff3e3", "#14602a"), ("#ffe9ad", "#6b4700"), ("#b3261e", "#ffffff"))
+#let inline(part) = {
+  if type(part) == str { words(part) }
+  else if part.is == "Link" { link(label(part.anchor), text(fill: accent, words(part.text))) }
+  else if part.is == "Badge" {
+    let (fill, ink) = badges.at(part.verdict).map(rgb)
+    highlight(fill: fill, extent: 1.5pt, text(fill: ink, weight: "bold", size: 0.9em, part.text))
+  } else {
+    // A block equation runs off the page in silence; inline pieces wrap.
+    set text(top-edge: "bounds", bottom-edge: "bounds")
+    part.pieces.map(piece => box(math.equation(math.display(formula(piece))))).join("\u{200b}")
+  }
+}
+#let line(parts) = parts.map(inline).join()
+#let anchored(block, content) = if block.anchor == none { content } else [#content#label(block.anchor)]
+
+#for part in doc.blocks {
+  let kind = part.is
+  if kind == "Heading" {
+    if part.starts_page { pagebreak(weak: true) }
+    anchored(part, heading(level: part.level, outlined: part.level == 2, line(part.line)))
+  } else if kind == "Contents" {
+    heading(level: 2, outlined: false, part.title)
+    show outline.entry: it => link(it.element.location(), it.indented(none, it.inner()))
+    outline(title: none, indent: 0em)
+  } else if kind == "Paragraph" {
+    anchored(part, block(text(fill: if part.is_aside { faint } else { black }, line(part.line))))
+  } else if kind == "Bullets" {
+    let items = list(..part.items.map(item => item.map(line).join(linebreak())))
+    if part.is_warning { block(width: 100%, fill: rgb("#fff6dd"), stroke: (left: 2.5pt + rgb("#b97d00")), inset: 6pt, items) } else { items }
+  } else if kind == "Table" {
+    set text(size: 9pt)
+    table(
+      columns: part.shares.map(share => share * 1fr), inset: (x: 4pt, y: if part.is_form { 6pt } else { 3.5pt }),
+      stroke: if part.is_form { 0.4pt + faint } else { (x: none, y: 0.4pt + rule) },
+      align: (x, _) => if x in part.numeric { right } else { left },
+      ..if part.header.len() > 0 { (table.header(..part.header.map(cell => strong[#line(cell)])),) },
+      ..part.rows.map(row => row.map(cell => table.cell(breakable: false)[#line(cell)])).flatten(),
+    )
+  } else if kind == "Picture" {
+    block(breakable: false, width: 100%, above: 1em, below: 1em, align(center, {
+      image(bytes(part.svg), format: "svg", width: part.width * 1pt, alt: part.title)
+      text(size: 9pt, fill: faint, part.title)
+    }))
+  } else {
+    let is-check = part.conclusion.len() > 0
+    let look = if is-check { (fill: rgb("#f5f7f9"), stroke: 0.5pt + rule, inset: 6pt) } else { (inset: (y: 1pt)) }
+    block(width: 100%, breakable: part.formulas.len() > 8, above: 0.9em, ..look, {
+      grid(columns: (3fr, 2fr), gutter: 1em, text(weight: if is-check { "bold" } else { "regular" }, words(part.title)),
+        align(right, text(size: 8.5pt, fill: faint)[#line(part.citation)]))
+      pad(left: 1.2em, top: -0.1em, {
+        for one in part.formulas { par(inline(one)) }
+        for remark in part.remarks { par(text(size: 8.5pt, fill: faint, line(remark))) }
+        if is-check { par(line(part.conclusion)) }
+      })
+    })
+  }
+}

@@ -1,0 +1,204 @@
+"""The record that a report carries: its clause files, its data and its results, as compressed JSON."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from importlib.metadata import version
+from pathlib import PurePath
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rulekit.engine.verdicts import Outcome
+from rulekit.report.calculation import report
+from rulekit.report.formats import FORMATS
+from rulekit.report.options import ReportOptions
+from rulekit.report.records import member_entries
+from rulekit.rulebook.modules import Module
+from rulekit.tables.members import InputColumn, Members, Origin
+from rulekit.text import LANGUAGES, Text, phrase
+
+# The keys of the record. A later release must still read every earlier number.
+RECORD_FORMAT = 1
+# Raise it whenever the same record would give another page, so that verify does not call that an edit.
+LAYOUT = 1
+_LARGEST = 2**31
+_Answer = TypeVar("_Answer")
+
+
+def layout_of(suffix: str) -> str:
+    return f"{LAYOUT} typst {version('typst')}" if suffix == ".pdf" else str(LAYOUT)
+
+
+def digest(part: object) -> str:
+    return hashlib.sha256(json.dumps(part, sort_keys=True).encode()).hexdigest()
+
+
+def _text(text: Text) -> list[str]:
+    return [text.say(lang) for lang in LANGUAGES]
+
+
+def _files(modules: Sequence[Module]) -> tuple[list[dict[str, Any]], list[int]]:
+    """Every module that the run reads, each with the places in this list of those that it names."""
+    found = list(modules)
+    for module in found:
+        found += [one for one in dict.fromkeys([*module.used.values(), *module.amended]) if one not in found]
+    files = [
+        {
+            "name": module.name,
+            "file": module.file.name if module.is_shipped else PurePath(module.file.name).name,
+            "shipped": module.is_shipped,
+            "text": module.file.text,
+            "names": {str(use.module): found.index(used) for use, used in module.named.items()},
+        }
+        for module in found
+        if module.file
+    ]
+    return files, list(range(len(modules)))
+
+
+def _column(column: InputColumn) -> dict[str, Any]:
+    return {
+        "values": [None if value != value else value for value in column.values.tolist()],
+        "type": column.values.dtype.kind,
+        "states": None if column.states is None else column.states.tolist(),
+        "labels": column.labels,
+        "fields": {name: _column(field) for name, field in column.fields.items()},
+        "starts": None if column.starts is None else column.starts.tolist(),
+    }
+
+
+def _data(outcome: Outcome) -> dict[str, Any]:
+    members, declared = outcome.members, outcome.book.declared_inputs
+    rows = range(members.count)
+    return {
+        "ids": list(members.ids),
+        "member_of": members.member_of.tolist(),
+        "cases": list(map(members.case, rows)),
+        "positions": list(map(members.position, rows)) if members.position else None,
+        "columns": {
+            name: _column(column) | {"kind": declared[name].kind, "unit": str(declared[name].unit)}
+            for name, column in members.columns.items()
+        },
+    }
+
+
+def results_of(outcome: Outcome) -> list[list[Any]]:
+    return [
+        [one["id"], one["verdict"], one["utilisation"], one["governing_check"]]
+        for one in member_entries(outcome, "en")
+    ]
+
+
+def hashes_of(record: Mapping[str, Any]) -> list[tuple[Text, str]]:
+    files = record["files"]
+    own = [
+        (Text(one["file"]), hashlib.sha256(one["text"].encode()).hexdigest())
+        for one in files
+        if not one["shipped"]
+    ]
+    return [
+        (
+            phrase("All {n} clause files", "Все файлы правил ({n})").format(n=len(files)),
+            digest([[one["name"], one["text"]] for one in files]),
+        ),
+        *own,
+        (phrase("The data, as read", "Данные после чтения"), digest(record["data"])),
+        *((Text(name), found) for name, found in record["data_files"]),
+    ]
+
+
+def _noting(
+    ask: Callable[[int], _Answer], notes: dict[int, Any], written: Callable[[_Answer], Any]
+) -> Callable[[int], _Answer]:
+    def asked(row: int) -> _Answer:
+        notes[int(row)] = written(answer := ask(row))
+        return answer
+
+    return asked
+
+
+def report_bytes(
+    outcome: Outcome,
+    modules: Sequence[Module],
+    data_files: Sequence[tuple[str, str]],
+    options: ReportOptions,
+    suffix: str,
+) -> bytes:
+    members = outcome.members
+    files, roots = _files(modules)
+    record: dict[str, Any] = {
+        "format": RECORD_FORMAT,
+        "version": version("rulekit"),
+        "layout": layout_of(suffix),
+        "options": asdict(options),
+        "files": files,
+        "roots": roots,
+        "overrides": {name: node.value for name, node in outcome.book.overrides.items()},
+        "data": _data(outcome),
+        "data_files": list(data_files),
+        "source": _text(members.source or Text("")),
+        "warnings": list(map(_text, members.warnings)),
+        "notes": list(map(_text, members.notes)),
+        "results": results_of(outcome),
+        # Of a million cells, a report names the places of a few, and only those are kept.
+        "places": {},
+        "origins": {name: {} for name in members.columns},
+    }
+
+    def origin(found: Origin) -> list[Any]:
+        return [_text(found.place), found.typed, found.problem and _text(found.problem)]
+
+    columns = {
+        name: replace(one, origin=_noting(one.origin, record["origins"][name], origin))
+        for name, one in members.columns.items()
+    }
+    noted = outcome.about(
+        replace(members, place=_noting(members.place, record["places"], _text), columns=columns)
+    )
+    document = report(noted, options, record["version"], hashes_of(record))
+    return FORMATS[suffix].sealed(
+        document, base64.b64encode(zlib.compress(json.dumps(record).encode(), 9)).decode()
+    )
+
+
+def unpacked(packed: str) -> dict[str, Any]:
+    return dict(json.loads(zlib.decompressobj().decompress(base64.b64decode(packed), _LARGEST)))
+
+
+def members_of(record: Mapping[str, Any]) -> Members:
+    data = record["data"]
+
+    def place(row: int) -> Text:
+        return phrase(*record["places"].get(str(row), [f"the report's data, row {row + 1}"] * 2))
+
+    def column(saved: Mapping[str, Any], origins: Mapping[str, Any]) -> InputColumn:
+        def origin(row: int) -> Origin:
+            where, typed, problem = origins.get(str(row), [_text(place(row)), "", None])
+            return Origin(phrase(*where), typed, phrase(*problem) if problem else None)
+
+        return InputColumn(
+            np.array(saved["values"], dtype={"f": np.float64, "b": np.bool_}.get(saved["type"], np.intp)),
+            None if saved["states"] is None else np.array(saved["states"], dtype=np.int8),
+            origin,
+            tuple(saved["labels"]),
+            {name: column(field, {}) for name, field in saved["fields"].items()},
+            None if saved["starts"] is None else np.array(saved["starts"], dtype=np.intp),
+        )
+
+    return Members(
+        data["ids"],
+        np.array(data["member_of"], dtype=np.intp),
+        data["cases"].__getitem__,
+        place,
+        {name: column(saved, record["origins"][name]) for name, saved in data["columns"].items()},
+        [phrase(*words) for words in record["warnings"]],
+        phrase(*record["source"]),
+        [phrase(*words) for words in record["notes"]],
+        data["positions"].__getitem__ if data["positions"] else None,
+    )

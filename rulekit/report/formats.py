@@ -1,0 +1,121 @@
+"""The formats of a report: how each is written, and what a reader of it sees."""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from html import unescape
+
+from rulekit.report.document import Document
+
+_SEAL = re.compile(rb"rulekit-seal:([0-9a-f]{64})")
+_RECORD = re.compile(rb"rulekit-record:([A-Za-z0-9+/=]*)")
+_UNSEALED = "rulekit-seal:" + "0" * 64
+
+
+def _html(document: Document, record: str, seal: str) -> bytes:
+    from rulekit.report.html import as_html
+
+    return (as_html(document) + f"\n<!-- {record} {seal} -->\n").encode()
+
+
+def _pdf(document: Document, record: str, seal: str) -> bytes:
+    from rulekit.report.pdf import as_pdf
+
+    return as_pdf(document, record, seal)
+
+
+def _docx(document: Document, record: str, seal: str) -> bytes:
+    from rulekit.report.word import as_docx
+
+    return as_docx(document, record, seal)
+
+
+def _markdown(document: Document, record: str, seal: str) -> bytes:
+    from rulekit.report.markdown import as_markdown
+
+    return as_markdown(document, record, seal)
+
+
+def _text_lines(content: bytes) -> list[str]:
+    return _SEAL.sub(b"", _RECORD.sub(b"", content)).decode(errors="replace").strip().splitlines()
+
+
+def _pdf_attachments(content: bytes) -> bytes:
+    import pypdf
+
+    return b" ".join(
+        part for parts in pypdf.PdfReader(io.BytesIO(content)).attachments.values() for part in parts
+    )
+
+
+def _pdf_pages(content: bytes) -> list[str]:
+    import pypdf
+
+    pages = (page.get_contents() for page in pypdf.PdfReader(io.BytesIO(content)).pages)
+    return [
+        f"page {number} ({hashlib.sha256(page.get_data() if page else b'').hexdigest()[:16]})"
+        for number, page in enumerate(pages, 1)
+    ]
+
+
+def _docx_parts(content: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return b" ".join(archive.read(name) for name in archive.namelist() if name.startswith("customXml/"))
+
+
+def _docx_paragraphs(content: bytes) -> list[str]:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        paragraphs = archive.read("word/document.xml").decode().split("</w:p>")
+    return list(
+        filter(
+            None,
+            (
+                unescape("".join(re.findall(r"<[wm]:t(?: [^>]*)?>([^<]*)<", one))).strip()
+                for one in paragraphs
+            ),
+        )
+    )
+
+
+@dataclass(frozen=True)
+class Format:
+    write: Callable[[Document, str, str], bytes]
+    # The bytes in which the record stands.
+    carrier: Callable[[bytes], bytes]
+    visible: Callable[[bytes], list[str]]
+
+    def sealed(self, document: Document, record: str) -> bytes:
+        """The seal is the hash of the whole file, as it is with zeros in the seal's place."""
+        content = self.write(document, f"rulekit-record:{record}", _UNSEALED)
+        return content.replace(
+            _UNSEALED.encode(), b"rulekit-seal:" + hashlib.sha256(content).hexdigest().encode()
+        )
+
+    def record_of(self, content: bytes) -> str | None:
+        # A member's mark may look like a record, but the real one comes last.
+        found = _RECORD.findall(self.carrier(content))
+        return found[-1].decode() if found else None
+
+
+def is_intact(content: bytes) -> bool:
+    seals = _SEAL.findall(content)
+    return (
+        bool(seals)
+        and hashlib.sha256(content.replace(b"rulekit-seal:" + seals[-1], _UNSEALED.encode()))
+        .hexdigest()
+        .encode()
+        == seals[-1]
+    )
+
+
+FORMATS = {
+    ".html": Format(_html, bytes, _text_lines),
+    ".pdf": Format(_pdf, _pdf_attachments, _pdf_pages),
+    ".docx": Format(_docx, _docx_parts, _docx_paragraphs),
+    ".md": Format(_markdown, bytes, _text_lines),
+}

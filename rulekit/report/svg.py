@@ -1,0 +1,61 @@
+"""A small vector canvas, in points, with y running down."""
+
+from __future__ import annotations
+
+from html import escape
+
+from rulekit.report.document import Picture
+from rulekit.report.maths import Symbol
+from rulekit.text import printable
+
+INK, FAINT, FILL, ACCENT, ALARM = "#1b1f24", "#6b7480", "#dfe4ea", "#24466b", "#b3261e"
+WIDTH = 400
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self._parts: list[str] = []
+
+    def box(self, x: float, y: float, width: float, height: float, fill: str, outline: float = 0) -> None:
+        stroke = f' stroke="{INK}" stroke-width="{outline}"' if outline else ""
+        self._parts.append(
+            f'<rect x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}" fill="{fill}"{stroke}/>'
+        )
+
+    def dot(self, x: float, y: float, radius: float) -> None:
+        self._parts.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" fill="{INK}"/>')
+
+    def line(
+        self, x_1: float, y_1: float, x_2: float, y_2: float, colour: str = FAINT, width: float = 0.5
+    ) -> None:
+        self._parts.append(
+            f'<path d="M{x_1:.1f} {y_1:.1f}L{x_2:.1f} {y_2:.1f}" stroke="{colour}" stroke-width="{width}"/>'
+        )
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        words: str,
+        anchor: str = "start",
+        symbol: Symbol | None = None,
+        upright: bool = False,
+    ) -> None:
+        content = escape(printable(words))
+        if symbol:
+            lowered = (
+                f'<tspan dy="2" font-size="7">{escape(symbol.subscript)}</tspan><tspan dy="-2">'
+                if symbol.subscript
+                else "<tspan>"
+            )
+            content = f'<tspan font-style="italic">{escape(symbol.base)}{"′" * symbol.primes}</tspan>{lowered}{content}</tspan>'
+        turn = f' transform="rotate(-90 {x:.1f} {y:.1f})"' if upright else ""
+        self._parts.append(f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"{turn}>{content}</text>')
+
+    def picture(self, title: str, height: float) -> Picture:
+        svg = (
+            f'<svg xmlns="http://www.w3.org/2000/svg" xml:space="preserve" viewBox="0 0 {WIDTH} {height:.0f}" width="{WIDTH}pt"'
+            f' height="{height:.0f}pt" font-family="Libertinus Serif, Times New Roman, Liberation Serif, serif" font-size="9.5"'
+            f' fill="{INK}">{"".join(self._parts)}</svg>'
+        )
+        return Picture(title, svg, WIDTH, round(height))

@@ -1,0 +1,207 @@
+"""Calculates a report again from what it carries."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from rulekit.engine.compiler import Compiler
+from rulekit.engine.evaluation import Evaluation
+from rulekit.engine.verdicts import Outcome
+from rulekit.errors import RulekitError
+from rulekit.language.diagnostics import Diagnostic, SourceFile
+from rulekit.methods import Method
+from rulekit.report import carried
+from rulekit.report.calculation import report
+from rulekit.report.formats import FORMATS, is_intact
+from rulekit.report.options import ReportOptions
+from rulekit.rulebook.assembly import Assembler
+from rulekit.rulebook.library import Library
+from rulekit.rulebook.modules import Module, read_module
+from rulekit.tables.text_files import read_bytes
+from rulekit.text import first_few, printable
+from rulekit.units import parse_unit
+
+Record = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`holds`: its own rules and data give its results. `edited`: its pages are not those of that calculation.
+
+    `changed` names the members to which today's rules give another verdict; None if those rules cannot be run.
+    """
+
+    holds: bool
+    edited: bool
+    changed: list[str] | None
+    findings: list[str]
+
+    def __str__(self) -> str:
+        return "\n".join(self.findings)
+
+
+def verify_report(path: Path, folders: Sequence[Path], methods: Sequence[Method]) -> Verification:
+    content, suffix = read_bytes(path), path.suffix.lower()
+    record = _record(path, content)
+    try:
+        outcome = _recalculated(record, lambda _: None, methods)
+        differing = [
+            f"{old[0]} ({old[1]} in the report, {new[1]} again)"
+            for old, new in _pairs(record, outcome)
+            if not _agree(old, new)
+        ]
+        edited, about_edits = _edits(record, outcome, content, suffix)
+    except (KeyError, TypeError, ValueError, IndexError, AttributeError):
+        raise RulekitError(
+            f"the record in {path} is damaged, so nothing can be verified; find an untouched copy"
+        ) from None
+    changed, about_today = _today(record, [*folders, path.parent, Path()], methods)
+    findings = [
+        f"{path.name}: {printable(outcome.book.name)}, {len(record['results'])} members, dated {printable(record['options']['date'])},"
+        f" by rulekit {printable(record['version'])}",
+        f"DOES NOT HOLD: its own rules and data give other results for {printable(first_few(differing).first)}."
+        if differing
+        else f"Its own rules and data give its results again. Its verdict is {outcome.verdict}.",
+        about_edits,
+        about_today,
+        *(f"SHA-256 {found}  {printable(name.first)}" for name, found in carried.hashes_of(record)),
+    ]
+    return Verification(not differing, edited, changed, findings)
+
+
+def _record(path: Path, content: bytes) -> Record:
+    if path.suffix.lower() not in FORMATS:
+        raise RulekitError(f"{path} is not a report; name a file that ends in {' or '.join(FORMATS)}")
+    try:
+        record = carried.unpacked(FORMATS[path.suffix.lower()].record_of(content) or "")
+    except Exception:
+        # pypdf, zipfile, zlib and json each have their own errors for a damaged file.
+        raise RulekitError(
+            f"{path} carries no whole record of a calculation; verify the file as rulekit wrote it"
+        ) from None
+    if record.get("format") != carried.RECORD_FORMAT:
+        raise RulekitError(
+            f"{path} was written by a later rulekit ({printable(str(record.get('version')))}); install that version"
+        )
+    return record
+
+
+def _recalculated(
+    record: Record, current: Callable[[Record], Module | None], methods: Sequence[Method]
+) -> Outcome:
+    """`current` gives today's module for a file of the record, or None to use the record's own text."""
+    errors: list[Diagnostic] = []
+    modules: dict[int, Module] = {}
+
+    def module_at(place: int, within: tuple[int, ...] = ()) -> Module:
+        if place in within:
+            raise ValueError("the modules use each other")
+        if place not in modules:
+            saved = record["files"][place]
+            modules[place] = current(saved) or read_module(
+                saved["name"], SourceFile(saved["file"], saved["text"]), errors
+            )
+            for use in modules[place].uses:
+                if use not in modules[place].named:
+                    modules[place].named[use] = module_at(saved["names"][str(use.module)], (*within, place))
+        return modules[place]
+
+    book = Assembler(list(map(module_at, record["roots"])), errors, methods).book(record["overrides"])
+    for name, value in record["overrides"].items():
+        book.overrides[name].value = value
+    members, declared, saved = carried.members_of(record), book.declared_inputs, record["data"]["columns"]
+    fitting = {
+        name: column
+        for name, column in members.columns.items()
+        if name in declared
+        and (declared[name].kind, declared[name].unit.dimension)
+        == (saved[name]["kind"], parse_unit(saved[name]["unit"]).dimension)
+        and all(field.name in column.fields for field in declared[name].fields)
+    }
+    return Outcome(book, Evaluation(Compiler(book), replace(members, columns=fitting)))
+
+
+def _pairs(record: Record, outcome: Outcome) -> list[tuple[list[Any], list[Any]]]:
+    return list(zip(record["results"], carried.results_of(outcome), strict=True))
+
+
+def _agree(old: list[Any], new: list[Any]) -> bool:
+    same_ratio = (
+        old[2] is new[2]
+        if None in (old[2], new[2])
+        else math.isclose(old[2], new[2], rel_tol=1e-6, abs_tol=1e-9)
+    )
+    return old[:2] == new[:2] and same_ratio
+
+
+def _edits(record: Record, outcome: Outcome, content: bytes, suffix: str) -> tuple[bool, str]:
+    form, intact = FORMATS[suffix], is_intact(content)
+    again = form.sealed(
+        report(outcome, ReportOptions(**record["options"]), record["version"], carried.hashes_of(record)), ""
+    )
+    pairs = itertools.zip_longest(form.visible(content), form.visible(again), fillvalue="nothing")
+    difference = next(((found, wanted) for found, wanted in pairs if found != wanted), None)
+    if difference is None:
+        saved_again = (
+            "" if intact else " The file has been signed, annotated or saved again since it was written."
+        )
+        return False, "Not edited: its text and figures are those of that calculation." + saved_again
+    if record["layout"] != carried.layout_of(suffix) and intact:
+        return (
+            False,
+            "Its checksum is whole. This version lays reports out differently, so its pages were not compared one by one.",
+        )
+    found, wanted = _excerpts(*difference)
+    return True, f"EDITED: where the calculation has “{wanted}”, the report has “{found}”."
+
+
+def _excerpts(found: str, wanted: str) -> list[str]:
+    texts = [re.sub(r"<[^>]*>", "", text) for text in (found, wanted)]
+    texts = texts if texts[0] != texts[1] else [found, wanted]
+    start = next(
+        (place for place, (one, other) in enumerate(zip(*texts, strict=False)) if one != other),
+        min(map(len, texts)),
+    )
+    return [printable(text[max(0, start - 30) : start + 30]) for text in texts]
+
+
+def _today(
+    record: Record, folders: Sequence[Path], methods: Sequence[Method]
+) -> tuple[list[str] | None, str]:
+    library, not_found = Library(), []
+
+    def current(saved: Record) -> Module | None:
+        if saved["shipped"]:
+            return library.open(saved["name"])
+        relative = [Path(*saved["name"].split(".")).with_suffix(".clause").name, Path(saved["file"]).name]
+        inside = Path(*filter(str.isidentifier, saved["name"].split(".")[:-1]))
+        paths = (path for folder in folders for path in (folder / inside / relative[0], folder / relative[1]))
+        if path := next((one for one in paths if one.suffix == ".clause" and one.is_file()), None):
+            return library.open(path)
+        not_found.append(saved["file"])
+        return None
+
+    try:
+        pairs = _pairs(record, _recalculated(record, current, methods))
+        if library.errors:
+            raise RulekitError(str(library.errors[0]))
+    except RulekitError as error:
+        return None, f"Today's rules cannot be run on its data: {str(error).splitlines()[0]}"
+    changed = [(old, new) for old, new in pairs if old[1] != new[1]]
+    kept = (
+        f" Not found, so taken from the report: {printable(', '.join(not_found))}; --clauses names their folder."
+        if not_found
+        else ""
+    )
+    if changed:
+        listed = first_few(f"{old[0]} ({old[1]} → {new[1]})" for old, new in changed).first
+        return [
+            old[0] for old, _ in changed
+        ], f"TODAY'S RULES DIFFER: they give another verdict for {printable(listed)}.{kept}"
+    return [], f"Today's rules give the same verdicts.{kept}"

@@ -1,0 +1,42 @@
+"""Some of the members of a table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rulekit.errors import RulekitError
+from rulekit.spelling import did_you_mean
+from rulekit.tables.columns import take
+from rulekit.tables.identity import in_order_of_rows
+from rulekit.tables.members import Members
+from rulekit.text import first_few, phrase
+
+
+def selected(members: Members, wanted: Sequence[str]) -> Members:
+    numbers = {name: number for number, name in enumerate(members.ids)}
+    for name in (name for name in wanted if name not in numbers):
+        raise RulekitError(
+            f"there is no member {name}; "
+            + did_you_mean(name, numbers, f"choose among {first_few(numbers).first}")
+        )
+    rows = np.flatnonzero(np.isin(members.member_of, [numbers[name] for name in wanted]))
+    ids, member_of = in_order_of_rows(members.ids, members.member_of[rows])
+    note = phrase(
+        "This report covers {some} of the {all} members in the data",
+        "Отчёт охватывает элементов: {some} из {all}",
+    )
+    position = members.position
+    return replace(
+        members,
+        ids=ids,
+        member_of=member_of,
+        case=lambda row: members.case(int(rows[row])),
+        place=lambda row: members.place(int(rows[row])),
+        position=(lambda row: position(int(rows[row]))) if position else None,
+        columns={name: take(column, rows) for name, column in members.columns.items()},
+        warnings=[
+            *members.warnings,
+            *[note.format(some=len(ids), all=len(numbers))] * (len(ids) < len(numbers)),
+        ],
+    )
