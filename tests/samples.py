@@ -6,6 +6,13 @@ import numpy as np
 
 ROOT = Path(__file__).parents[1]
 
+EXAMPLES = {
+    "column": ("sp63.column", "sp63.column_detailing"),
+    "roof-beam": ("sp63.prestressed_beam", "sp63.prestress_detailing"),
+    "post-tensioned-beam": ("sp63.prestressed_beam", "sp63.prestress_detailing"),
+    "truss-tie": ("sp63.prestressed_tie", "sp63.prestress_detailing"),
+}
+
 COLUMN = {
     "id": "C1", "concrete": "B25", "steel": "A400", "b": "400 mm", "h": "500 mm", "a": "40 mm",
     "A_s": "1232 mm^2", "A_s_side": "1232 mm^2", "l": "4.8 m", "l_0": "5.76 m", "l_0_across": "5.76 m",

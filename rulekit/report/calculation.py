@@ -201,7 +201,7 @@ def _checks(outcome: Outcome, wording: Wording, worst_rows: dict[str, int]) -> I
             _header(wording, ("Check, in its worst case", "Проверка при худшем сочетании")),
             rows,
             numeric=[3],
-            shares=(9, 6, 4, 2.2, 4),
+            shares=(9, 6.5, 3.4, 2, 4.8),
         )
         ratios = [
             (

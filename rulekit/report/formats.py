@@ -58,7 +58,7 @@ def _pdf_pages(content: bytes) -> list[str]:
 
     pages = (page.get_contents() for page in pypdf.PdfReader(io.BytesIO(content)).pages)
     return [
-        f"page {number} ({hashlib.sha256(page.get_data() if page else b'').hexdigest()[:16]})"
+        f"page {number} ({hashlib.sha256(b'' if page is None else page.get_data()).hexdigest()[:16]})"
         for number, page in enumerate(pages, 1)
     ]
 

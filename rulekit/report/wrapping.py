@@ -60,7 +60,7 @@ def _fitted(items: list[Math], widest: float) -> list[Math]:
         ):
             units.append([])
         units[-1].append(item)
-    return [row(*unit) for unit in units]
+    return [piece for unit in units for piece in ([row(*unit)] if sum(map(width, unit)) <= widest else unit)]
 
 
 def _opened(math: Math, widest: float) -> list[Math]:

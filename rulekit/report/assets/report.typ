@@ -35,7 +35,7 @@
       else if part.text == "·" { (0.1em, 0.1em) } else { (0.26em, 0.26em) }
     h(before) + roman(part.text) + h(after)
   } else if kind == "Row" { part.items.map(formula).join() }
-  else if kind == "Fraction" { math.frac(formula(part.above), formula(part.below)) }
+  else if kind == "Fraction" { math.frac(math.display(formula(part.above)), math.display(formula(part.below))) }
   else if kind == "Power" { math.attach(math.class("normal", formula(part.base)), tr: formula(part.exponent)) }
   else if kind == "Root" { math.root(if part.degree != 2 { str(part.degree) }, formula(part.radicand)) }
   else { math.lr(math.class("opening", symbol(part.opening)) + formula(part.inner) + math.class("closing", symbol(part.closing))) }
@@ -91,7 +91,7 @@
     block(width: 100%, breakable: part.formulas.len() > 8, above: 0.9em, ..look, {
       grid(columns: (3fr, 2fr), gutter: 1em, text(weight: if is-check { "bold" } else { "regular" }, words(part.title)),
         align(right, text(size: 8.5pt, fill: faint)[#line(part.citation)]))
-      pad(left: 1.2em, top: -0.1em, {
+      pad(left: 1.2em, top: 0.05em, {
         for one in part.formulas { par(inline(one)) }
         for remark in part.remarks { par(text(size: 8.5pt, fill: faint, line(remark))) }
         if is-check { par(line(part.conclusion)) }
