@@ -8,8 +8,8 @@ import lxml.html
 
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 IN_SI = {
-    "mm": 1e-3, "cm": 1e-2, "m": 1, "N": 1, "kN": 1e3, "MN": 1e6, "tf": 9806.65, "kgf": 9.80665, "MPa": 1e6, "%": 0.01, "K": 1, "rad": 1,
-    "мм": 1e-3, "см": 1e-2, "м": 1, "Н": 1, "кН": 1e3, "МН": 1e6, "тс": 9806.65, "кгс": 9.80665, "МПа": 1e6, "К": 1, "рад": 1,
+    "mm": 1e-3, "cm": 1e-2, "m": 1, "N": 1, "kN": 1e3, "MN": 1e6, "tf": 9806.65, "kgf": 9.80665, "MPa": 1e6, "%": 0.01, "°C": 1, "rad": 1,
+    "мм": 1e-3, "см": 1e-2, "м": 1, "Н": 1, "кН": 1e3, "МН": 1e6, "тс": 9806.65, "кгс": 9.80665, "МПа": 1e6, "°": math.pi / 180,
 }  # fmt: skip
 KEYS = {
     "max": max, "min": min, "abs": abs, "exp": math.exp, "π": math.pi,
@@ -50,7 +50,7 @@ def keys(element):
     text, parts = (element.text or "").replace("\xa0", " "), [keys(child) for child in element]
     match element.tag:
         case "mn":
-            return repr(figure(text)[0])
+            return text if "/" in text else repr(figure(text)[0])
         case "mtext" if text.startswith("\u202f"):
             return f"\0{size_of(text[1:])!r}"
         case "mi" | "mo" | "mtext" if not parts:

@@ -91,8 +91,8 @@ class Builder(Transformer[Token, st.Statement]):
     def title(self, text: Text) -> st.Title:
         return st.Title(text)
 
-    def source(self, name: Token, text: Text) -> st.Source:
-        return st.Source(self.head(name, None, text))
+    def source(self, name: Token, text: Text, edition: Text | None) -> st.Source:
+        return st.Source(self.head(name, None, text), edition)
 
     def use(
         self,

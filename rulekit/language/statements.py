@@ -26,6 +26,8 @@ class Title:
 @dataclass(frozen=True, eq=False)
 class Source:
     head: Head
+    # The whole title and edition, where the head has only the name that citations use.
+    edition: Text | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,11 +49,15 @@ def report(
         for check in outcome.checks.values()
     )
     documents = cited.documents | {
-        variant.citation.document: None for variant in applied if variant and variant.citation
+        variant.citation.document: variant.citation.edition
+        for variant in applied
+        if variant and variant.citation
     }
     body: list[Block] = [
         Heading(2, [wording("Documents applied", "Применённые документы")]),
-        Bullets([[[wording.say(document)]] for document in documents] or [[["—"]]]),
+        Bullets(
+            [[[wording.say(joined(dict.fromkeys(names), " — "))]] for names in documents.items()] or [[["—"]]]
+        ),
         Heading(2, [wording("Summary of members", "Сводка по элементам")]),
         *([Paragraph([scope])] if scope else []),
         _summary_table(outcome, wording, anchors),
@@ -119,7 +123,10 @@ def _calculations(
     rows = {number: [outcome.by_member[number].row] for number in numbers}
     for row, number in enumerate(outcome.members.member_of.tolist()) if every_case else ():
         rows[number] += [row] * (row != rows[number][0])
-    found = traces(outcome, [row for own in rows.values() for row in own])
+    elsewhere = {
+        number: {} if every_case else _failing_elsewhere(outcome, number, worst_rows) for number in numbers
+    }
+    found = iter(traces(outcome, [row for number, own in rows.items() for row in (*own, *elsewhere[number])]))
     for number, own in rows.items():
         one = outcome.by_member[number]
         yield Heading(
@@ -137,9 +144,29 @@ def _calculations(
             )
             yield from pictures.drawings(trace, wording) if governs else ()
             yield from member.whole_calculation(trace, wording, cited)
+        for checks in elsewhere[number].values():
+            trace = next(found)
+            yield from _case(
+                trace,
+                wording,
+                wording("Other checks fail in case", "Другие проверки не выполнены при сочетании"),
+            )
+            yield from member.calculation(trace, wording, cited, checks)
         yield Paragraph(
             [wording("Verdict for ", "Результат для ") + f"{one.id}: ", wording.verdict(one.verdict)]
         )
+
+
+def _failing_elsewhere(
+    outcome: Outcome, number: int, worst_rows: dict[str, Indexes]
+) -> dict[int, list[CheckOutcome]]:
+    """By row, the checks that a member fails, though not in its governing case."""
+    governing, found = outcome.by_member[number].row, dict[int, list[CheckOutcome]]()
+    for check in outcome.deciding:
+        row = int(worst_rows[check.name][number])
+        if check.verdicts[row] == Verdict.FAIL and check.verdicts[governing] != Verdict.FAIL:
+            found.setdefault(row, []).append(check)
+    return found
 
 
 def _title(check: CheckOutcome, outcome: Outcome, row: int, wording: Wording) -> str:

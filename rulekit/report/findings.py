@@ -173,7 +173,9 @@ def advice(outcome: Outcome, wording: Wording) -> Iterator[Block]:
                 & ((outcome.verdicts != Verdict.UNDETERMINED) | (verdict == Verdict.FAIL))
             )
             if len(rows):
-                title = f"{wording.say(check.node.text)} ({check.name}, {outcome.clause(check, rows[0])})"
+                variant = outcome.variant(check, rows[0])
+                cited = wording.citation(variant.citation) if variant else outcome.clause(check, rows[0])
+                title = f"{wording.say(check.node.text)} ({check.name}; {cited})"
                 items.append([[title], [words + wording.say(members_at(outcome, rows))]])
     if items:
         yield Heading(

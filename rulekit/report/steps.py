@@ -23,13 +23,13 @@ from rulekit.units.printing import localised, unit_text
 class Cited:
     """The documents and the notes that a report's steps have cited so far."""
 
-    documents: dict[Text, None] = field(default_factory=dict)
+    documents: dict[Text, Text] = field(default_factory=dict)
     notes: dict[tuple[g.Citation, Text], int] = field(default_factory=dict)
 
     def line(self, wording: Wording, citation: g.Citation | None, eq: str | None) -> Line:
         if citation is None:
             return [wording.citation(None, eq)]
-        self.documents[citation.document] = None
+        self.documents[citation.document] = citation.edition
         numbers = (self.notes.setdefault((citation, note), len(self.notes) + 1) for note in citation.notes)
         links = [Link(wording("note {}", "прим. {}").format(number), f"note-{number}") for number in numbers]
         return [wording.citation(citation, eq), *(part for link in links for part in ("; ", link))]

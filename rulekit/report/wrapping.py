@@ -72,12 +72,15 @@ def _opened(math: Math, widest: float) -> list[Math]:
     match math:
         case Fraction(above, below):
             return _opened(row(bracketed(above, "·"), Sign("/"), bracketed(below)), widest)
+        case Fenced(inner, "|"):
+            # Two bars on different lines do not show which of them opens.
+            return [Word("abs"), Word("("), *_opened(inner, widest), Word(")")]
         case Fenced(inner, opening, closing):
             return [Word(opening), *_opened(inner, widest), Word(closing)]
         case Root(radicand, degree):
             return _opened(Power(Fenced(radicand), Number(f"1/{degree}")), widest)
         case Power(base, exponent):
-            *first, last = _opened(base, widest)
+            *first, last = _opened(Fenced(base) if isinstance(base, Root) else base, widest)
             return [*first, Power(last, exponent)]
     return [math]
 

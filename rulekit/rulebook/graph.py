@@ -19,6 +19,7 @@ from rulekit.text import Text, joined
 class Citation:
     source: str
     document: Text
+    edition: Text
     reference: Text
     title: Text | None
     notes: tuple[Text, ...]

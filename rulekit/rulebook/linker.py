@@ -221,8 +221,12 @@ class Linker:
         if block is None or block.clause is None:
             return None
         source = block.clause.source.name
-        document = self.scopes[module].sources.get(source, Text(source))
-        return g.Citation(source, document, block.clause.reference, block.clause.text, tuple(block.notes))
+        declared = self.scopes[module].sources.get(source)
+        document = (declared and declared.head.text) or Text(source)
+        edition = (declared and declared.edition) or document
+        return g.Citation(
+            source, document, edition, block.clause.reference, block.clause.text, tuple(block.notes)
+        )
 
     def _body(
         self, node: g.ValueNode, statement: st.Definition, context: Context, call: CallSite | None

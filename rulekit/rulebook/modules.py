@@ -51,7 +51,7 @@ class Module:
     name: str
     title: Text
     file: SourceFile | None = None
-    sources: dict[str, Text] = field(default_factory=dict)
+    sources: dict[str, st.Source] = field(default_factory=dict)
     uses: list[st.Use | st.Amend] = field(default_factory=list)
     # The module that each of those names, where it was found.
     named: dict[st.Use | st.Amend, Module] = field(default_factory=dict)
@@ -107,7 +107,7 @@ def _place(statement: st.Statement, span: Span, module: Module, block: Block | N
         case st.Source(head):
             if head.name in module.sources:
                 raise Mistake("duplicate-name", f"source {head.name} is named twice", head.span, "rename one")
-            module.sources[head.name] = head.text or Text(head.name)
+            module.sources[head.name] = statement
         case st.Use() | st.Amend():
             module.uses.append(statement)
         case st.Draw():
@@ -142,7 +142,7 @@ def _place_unparsed(statement: st.Unparsed, module: Module, block: Block | None)
     if statement.keyword in ("use", "amend"):
         module.incomplete = True
     elif statement.keyword == "source":
-        module.sources.setdefault(statement.head.name, Text(""))
+        module.sources.setdefault(statement.head.name, st.Source(statement.head))
     elif statement.keyword in _NAMING_KEYWORDS or statement.keyword not in STATEMENT_KEYWORDS:
         module.declarations.append(Declaration(statement, block, module))
     if block:

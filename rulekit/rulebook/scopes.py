@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from rulekit.language.diagnostics import Diagnostic
-from rulekit.language.statements import Input, Unparsed, Use
+from rulekit.language.statements import Input, Source, Unparsed, Use
 from rulekit.rulebook.modules import Declaration, Module
-from rulekit.text import Text
 
 # The copies to step into, one inside the other, to reach a declaration.
 Route: TypeAlias = tuple[Use, ...]
@@ -41,7 +40,7 @@ class Meaning:
 class Scope:
     names: dict[str, Meaning] = field(default_factory=dict)
     copies: dict[str, list[Route]] = field(default_factory=dict)
-    sources: dict[str, Text] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
     # The module and those that it uses plainly, which share one set of values.
     held: dict[Module, None] = field(default_factory=dict)
     # Every module that it uses, through copies too.

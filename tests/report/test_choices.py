@@ -58,6 +58,27 @@ def test_a_report_on_chosen_members_says_that_there_are_others(load, page):
     assert "1ofthe3members" in text_of(report)
 
 
+def test_a_check_that_fails_only_in_another_case_is_worked_out_there(load, page):
+    book = load(BAR + 'check uplift "Uplift": -F <= 2 kN')
+    text = text_of(
+        page(
+            book.check([{"id": "B", "case": "dead", "F": "90 kN"}, {"id": "B", "case": "wind", "F": "-3 kN"}])
+        )
+    )
+    assert "Governingcase:dead" in text and "−(−3kN)=3kN>2kN" in text.partition("failincase:wind")[2]
+
+
+def test_a_document_is_listed_with_its_edition_and_cited_by_its_short_name(load, page):
+    text = text_of(
+        page(
+            load(
+                'source T "EC2" edition "Concrete, 2nd edition"\ninput u\nclause T 5 "x"\ncheck c "c": u < 2'
+            ).check({"u": 1})
+        )
+    )
+    assert "EC2—Concrete,2ndedition" in text and "EC2,5" in text
+
+
 def test_a_file_for_each_member(load, tmp_path):
     files = load(BAR).check(ROWS).report(tmp_path / "{member}.md")
     assert [file.name for file in files] == ["good.md", "bad_1.md", "blank.md"]

@@ -12,7 +12,7 @@ from samples import EXAMPLES, ROOT
 
 MM = 72 / 25.4
 STICKING_OUT = """() => [...document.querySelectorAll('math, td, th, svg, h1, h2, li, cite')]
-    .filter(one => one.getBoundingClientRect().right > document.documentElement.clientWidth + 0.5)
+    .filter(one => one.getBoundingClientRect().right > (one.closest('td') ?? document.body).getBoundingClientRect().right + 1)
     .map(one => one.textContent.slice(0, 80))"""
 
 

@@ -47,7 +47,7 @@
   else if part.is == "Link" { link(label(part.anchor), text(fill: accent, words(part.text))) }
   else if part.is == "Badge" {
     let (fill, ink) = badges.at(part.verdict).map(rgb)
-    highlight(fill: fill, extent: 1.5pt, text(fill: ink, weight: "bold", size: 0.9em, part.text))
+    h(1.5pt) + highlight(fill: fill, extent: 1.5pt, text(fill: ink, weight: "bold", size: 0.9em, part.text)) + h(2.5pt)
   } else {
     // A block equation runs off the page in silence; inline pieces wrap.
     set text(top-edge: "bounds", bottom-edge: "bounds")
