@@ -104,7 +104,7 @@ def hashes_of(record: Mapping[str, Any]) -> list[tuple[Text, str]]:
     ]
     return [
         (
-            phrase("All {n} clause files", "Все файлы правил ({n})").format(n=len(files)),
+            phrase("All clause files ({n})", "Все файлы правил ({n})").format(n=len(files)),
             digest([[one["name"], one["text"]] for one in files]),
         ),
         *own,

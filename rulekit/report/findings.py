@@ -165,7 +165,7 @@ def advice(outcome: Outcome, wording: Wording) -> Iterator[Block]:
     items = []
     for check in (check for check in outcome.checks.values() if check.advice):
         for verdict, words in (
-            (Verdict.FAIL, ""),
+            (Verdict.FAIL, wording("not met by ", "не выполнено для ")),
             (Verdict.UNDETERMINED, wording("undetermined for ", "не определено для ")),
         ):
             rows = np.flatnonzero(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import io
+import logging
 import re
 import zipfile
 from collections.abc import Callable
@@ -15,6 +16,11 @@ from rulekit.report.document import Document
 _SEAL = re.compile(rb"rulekit-seal:([0-9a-f]{64})")
 _RECORD = re.compile(rb"rulekit-record:([A-Za-z0-9+/=]*)")
 _UNSEALED = "rulekit-seal:" + "0" * 64
+_EQUATION_PARTS = {
+    "m:num": "(", "/m:num": ")/", "m:den": "(", "/m:den": ")", "m:sup": "^(", "/m:sup": ")",
+    "m:rad": "√(", "/m:rad": ")", "m:d": "(", "/m:d": ")",
+}  # fmt: skip
+_WORD_TEXT = re.compile(rf"<[wm]:t(?: [^>]*)?>([^<]*)(?=<)|<({'|'.join(_EQUATION_PARTS)})>")
 
 
 def _html(document: Document, record: str, seal: str) -> bytes:
@@ -48,6 +54,8 @@ def _text_lines(content: bytes) -> list[str]:
 def _pdf_attachments(content: bytes) -> bytes:
     import pypdf
 
+    # With no handler, its remarks on a damaged file would be printed before ours.
+    logging.getLogger("pypdf").addHandler(logging.NullHandler())
     return b" ".join(
         part for parts in pypdf.PdfReader(io.BytesIO(content)).attachments.values() for part in parts
     )
@@ -70,16 +78,22 @@ def _docx_parts(content: bytes) -> bytes:
 
 def _docx_paragraphs(content: bytes) -> list[str]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        paragraphs = archive.read("word/document.xml").decode().split("</w:p>")
-    return list(
-        filter(
-            None,
-            (
-                unescape("".join(re.findall(r"<[wm]:t(?: [^>]*)?>([^<]*)<", one))).strip()
-                for one in paragraphs
-            ),
+        body = _word_texts(archive.read("word/document.xml").decode())
+        margins = (
+            archive.read(name).decode()
+            for name in archive.namelist()
+            if re.match("word/(footer|header)", name)
         )
+        # The page number is a field, and an editor may repeat the footer for each kind of page.
+        return body + sorted({text for part in margins for text in _word_texts(part.partition("<w:fld")[0])})
+
+
+def _word_texts(xml: str) -> list[str]:
+    paragraphs = (
+        "".join(unescape(text) or _EQUATION_PARTS.get(part, "") for text, part in _WORD_TEXT.findall(one))
+        for one in xml.split("</w:p>")
     )
+    return list(filter(None, map(str.strip, paragraphs)))
 
 
 @dataclass(frozen=True)

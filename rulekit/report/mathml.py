@@ -21,7 +21,11 @@ def formula_html(math: Math, links: Mapping[str, str]) -> str:
     def linked(found: re.Match[str]) -> str:
         # MathML Core has no links of its own, but a token may hold HTML's. An mtext would count as space, and unspace the signs.
         anchor = links.get(found[1])
-        return f'<mi mathvariant=normal><a href="#{anchor}"><math>{found[2]}</math></a></mi>' if anchor else found[2]
+        return (
+            f'<mi mathvariant=normal><a href="#{anchor}"><math>{found[2]}</math></a></mi>'
+            if anchor
+            else found[2]
+        )
 
     return _SYMBOL.sub(linked, _marked_html(math))
 

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from rulekit.engine.trace import Trace
 from rulekit.engine.verdicts import CheckOutcome, Verdict
 from rulekit.language import expressions as ex
 from rulekit.report import maths as m
-from rulekit.report.document import Block, Heading, Line, Paragraph, Step, Table, cells
+from rulekit.report.document import Block, Heading, Inline, Line, Paragraph, Step, Table, cells
 from rulekit.report.steps import Cited, Steps
 from rulekit.report.wording import Wording
 from rulekit.rulebook import graph as g
+from rulekit.tables.members import Origin
 from rulekit.text import joined
 
 # An input is shown as it was given, not as it is rounded in formulas.
@@ -154,7 +156,7 @@ def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterato
         elif isinstance(value.figure, str):
             shown = [wording.choice(value.figure)]
         column = members.columns.get(node.name)
-        place = wording.say(column.origin(trace.row).place) if column else "—"
+        place = _source(column.origin(trace.row), shown[0], wording) if column else "—"
         rows.append([[wording.say(node.text)], [m.symbol(node.name)], shown, [place]])
     yield Table([*_value_header(wording), [wording("From", "Источник")]], rows, shares=(7, 3, 4, 6))
     for node in (node for node in nodes if node.type.parts):
@@ -167,6 +169,20 @@ def _inputs(trace: Trace, wording: Wording, nodes: list[g.InputNode]) -> Iterato
             ]
             header = cells(*(m.symbol(f"{node.name}.{part}") for part in node.type.parts))
             yield Table(header, [cells(*record) for record in zip(*listed, strict=True)])
+
+
+def _source(origin: Origin, shown: Inline, wording: Wording) -> str:
+    """With the cell's own text, where a unit, a sign or a notation such as 4Ø20 has made it another number."""
+    place = wording.say(origin.place)
+    if not isinstance(shown, m.Number) or not origin.typed:
+        return place
+    typed, digits = (
+        text.replace(",", ".").replace("−", "-").partition(" ")[0] for text in (origin.typed, shown.digits)
+    )
+    with suppress(ValueError):
+        if float(typed) == float(digits):
+            return place
+    return f"{place}: {origin.typed}"
 
 
 def applicable(trace: Trace) -> list[CheckOutcome]:

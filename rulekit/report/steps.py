@@ -73,8 +73,14 @@ class Steps:
         return Workings(self.trace, self.wording, formula)
 
     def _since(self, facts: Iterable[m.Math]) -> list[Line]:
-        line: list[Inline] = [part for fact in dict.fromkeys(facts) for part in ("; ", fact)]
-        return [[self.wording("Since ", "Так как "), *line[1:]]] if line else []
+        known, open_ = (
+            self.wording("Since ", "Так как "),
+            self.wording("Not known whether ", "Неизвестно, выполнено ли "),
+        )
+        lines: dict[str, list[Inline]] = {known: [], open_: []}
+        for fact in dict.fromkeys(facts):
+            lines[open_ if isinstance(fact, m.Row) and m.Word("?") in fact.items else known] += ["; ", fact]
+        return [[lead, *line[1:]] for lead, line in lines.items() if line]
 
     def _facts(self, conditions: Iterable[g.FormulaNode]) -> list[m.Math]:
         return [
@@ -132,8 +138,16 @@ class Steps:
         # Not an equation: the right side is in the outer module's names.
         first = formulas[0].items[2:] if isinstance(formulas[0], m.Row) else ()
         formulas[0] = m.row(m.symbol(node.name), m.Sign(":="), *first)
+        # M = factor * M_across is still the outer M_across, and the copy's own text would misname it.
+        sized = [link.node for link in formula.links.values() if link.node.type.dimension]
+        is_scaled = all(
+            isinstance(part, ex.Name) or (isinstance(part, ex.Arithmetic) and part.operator == "*")
+            for part in ex.walk(formula.expression)
+        )
         return Step(
-            self._title(node),
+            self._title(
+                sized[0] if is_scaled and len(sized) == 1 and isinstance(sized[0], g.InputNode) else node
+            ),
             [self.wording("taken for this part", "принято в этой части")],
             formulas,
             remarks,

@@ -41,7 +41,10 @@ def as_docx(document: d.Document, record: str, seal: str) -> bytes:
     )
     footer = _paragraph(
         _run(document.footer + "   ", _ASIDE)
-        + f'<w:fldSimple w:instr="PAGE">{_run("1", _ASIDE)}</w:fldSimple>'
+        + _run(" / ", _ASIDE).join(
+            f'<w:fldSimple w:instr="{name}">{_run("1", _ASIDE)}</w:fldSimple>'
+            for name in ("PAGE", "NUMPAGES")
+        )
     )
     word.sections[0].footer._element[:] = list(parse_xml(f"<w:ftr {nsdecls('w')}>{footer}</w:ftr>"))
     carried = Part(

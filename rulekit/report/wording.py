@@ -56,7 +56,10 @@ class Wording:
     def verdict(self, verdict: int, advice: bool = False) -> Badge:
         kind = Verdict(verdict)
         words = _ADVICE[kind] if advice and kind in _ADVICE else _VERDICTS[kind]
-        return Badge(self(*words), Verdict.NOT_APPLICABLE if advice else kind)
+        if advice:
+            # Advice never looks like a pass or a failure, but what is not followed must catch the eye.
+            kind = Verdict.UNDETERMINED if kind == Verdict.FAIL else Verdict.NOT_APPLICABLE
+        return Badge(self(*words), kind)
 
     def utilisation(self, utilisation: float | None) -> str:
         return utilisation_text(utilisation, self.lang)

@@ -101,7 +101,7 @@ class Workings:
             return side(left, first)
         return m.row(
             side(left, first),
-            m.Sign("?" if holds is None else SIGNS.get(actual, actual)),
+            m.Sign(SIGNS.get(actual, actual)),
             side(right, second),
         )
 

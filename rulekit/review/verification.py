@@ -26,6 +26,7 @@ from rulekit.rulebook.modules import Module, read_module
 from rulekit.tables.text_files import read_bytes
 from rulekit.text import first_few, printable
 from rulekit.units import parse_unit
+from rulekit.units.printing import utilisation_text
 
 Record = Mapping[str, Any]
 
@@ -63,8 +64,9 @@ def verify_report(path: Path, folders: Sequence[Path], methods: Sequence[Method]
         ) from None
     changed, about_today = _today(record, [*folders, path.parent, Path()], methods)
     findings = [
-        f"{path.name}: {printable(outcome.book.name)}, {len(record['results'])} members, dated {printable(record['options']['date'])},"
+        f"{path.name}: {printable(outcome.book.name)}, members: {len(record['results'])}, dated {printable(record['options']['date'])},"
         f" by rulekit {printable(record['version'])}",
+        *(printable(note.first) for note in (*outcome.members.notes, *outcome.members.warnings)),
         f"DOES NOT HOLD: its own rules and data give other results for {printable(first_few(differing).first)}."
         if differing
         else f"Its own rules and data give its results again. Its verdict is {outcome.verdict}.",
@@ -151,7 +153,7 @@ def _edits(record: Record, outcome: Outcome, content: bytes, suffix: str) -> tup
         saved_again = (
             "" if intact else " The file has been signed, annotated or saved again since it was written."
         )
-        return False, "Not edited: its text and figures are those of that calculation." + saved_again
+        return False, "Not edited: its text and numbers are those of that calculation." + saved_again
     if record["layout"] != carried.layout_of(suffix) and intact:
         return (
             False,
@@ -174,18 +176,17 @@ def _excerpts(found: str, wanted: str) -> list[str]:
 def _today(
     record: Record, folders: Sequence[Path], methods: Sequence[Method]
 ) -> tuple[list[str] | None, str]:
-    library, not_found = Library(), []
+    library, not_found, rewritten = Library(), list[str](), list[str]()
 
     def current(saved: Record) -> Module | None:
-        if saved["shipped"]:
-            return library.open(saved["name"])
-        relative = [Path(*saved["name"].split(".")).with_suffix(".clause").name, Path(saved["file"]).name]
-        inside = Path(*filter(str.isidentifier, saved["name"].split(".")[:-1]))
-        paths = (path for folder in folders for path in (folder / inside / relative[0], folder / relative[1]))
-        if path := next((one for one in paths if one.suffix == ".clause" and one.is_file()), None):
-            return library.open(path)
-        not_found.append(saved["file"])
-        return None
+        where = saved["name"] if saved["shipped"] else _own_file(saved, folders)
+        if where is None:
+            not_found.append(saved["file"])
+            return None
+        module = library.open(where)
+        if module.file and module.file.text != saved["text"]:
+            rewritten.append(saved["file"])
+        return module
 
     try:
         pairs = _pairs(record, _recalculated(record, current, methods))
@@ -193,15 +194,26 @@ def _today(
             raise RulekitError(str(library.errors[0]))
     except RulekitError as error:
         return None, f"Today's rules cannot be run on its data: {str(error).splitlines()[0]}"
-    changed = [(old, new) for old, new in pairs if old[1] != new[1]]
-    kept = (
-        f" Not found, so taken from the report: {printable(', '.join(not_found))}; --clauses names their folder."
-        if not_found
-        else ""
-    )
-    if changed:
-        listed = first_few(f"{old[0]} ({old[1]} → {new[1]})" for old, new in changed).first
-        return [
-            old[0] for old, _ in changed
-        ], f"TODAY'S RULES DIFFER: they give another verdict for {printable(listed)}.{kept}"
-    return [], f"Today's rules give the same verdicts.{kept}"
+    changed = {old[0]: f"{old[0]} ({old[1]} → {new[1]})" for old, new in pairs if old[1] != new[1]}
+    moved = [
+        f"{old[0]} ({utilisation_text(old[2], 'en')} → {utilisation_text(new[2], 'en')})"
+        for old, new in pairs
+        if not _agree(old, new)
+    ]
+    listed = [
+        ("Not found, so taken from the report and not compared (--clauses names their folder)", not_found),
+        ("Clause files changed since", rewritten),
+        ("TODAY'S RULES DIFFER: they give another verdict for", list(changed.values())),
+        ("Today's rules give the same verdicts, but another utilisation for", [] if changed else moved),
+    ]
+    lines = [f"{words}: {printable(first_few(names).first)}." for words, names in listed if names]
+    if not moved and len(not_found) < len(record["files"]):
+        lines.append("Today's rules give the same verdicts.")
+    return list(changed), "\n".join(lines)
+
+
+def _own_file(saved: Record, folders: Sequence[Path]) -> Path | None:
+    *packs, name = saved["name"].split(".")
+    inside = Path(*filter(str.isidentifier, packs), Path(f"{name}.clause").name)
+    paths = (folder / relative for folder in folders for relative in (inside, Path(saved["file"]).name))
+    return next((path for path in paths if path.suffix == ".clause" and path.is_file()), None)

@@ -54,4 +54,4 @@ def utilisation_text(utilisation: float | None, lang: str) -> str:
     if abs(utilisation) >= 1e4:
         return number_text(utilisation, lang, 3)
     decimals = next((n for n in range(2, 10) if utilisation <= 1 or round(utilisation, n) > 1), 10)
-    return localised(f"{utilisation:.{decimals}f}", lang)
+    return localised(f"{utilisation:z.{decimals}f}", lang)

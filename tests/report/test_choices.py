@@ -90,6 +90,11 @@ def test_display_units(load, page):
     assert "σ=FA=1тс1см²=98,07МПа" in text_of(report)
 
 
+def test_an_input_that_is_shown_as_another_number_quotes_its_cell(load, page):
+    text = text_of(page(load(BAR).check({"F": "5.0 kN", "A": "2Ø10"})))
+    assert "157.0796mm²" in text and "“A”:2Ø10" in text and "5.0kN" not in text
+
+
 def test_the_title_block(load, page):
     text = text_of(page(load(BAR).check(ROWS), project=ROOT / "examples/project.toml"))
     assert all(words in text for words in ("Samplebuilding", "SB-KZh-001", "2026-12-24", "Signature"))

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import rulekit
-from samples import EXAMPLES, ROOT
+from samples import COLUMN, EXAMPLES, ROOT
 
 MM = 72 / 25.4
 STICKING_OUT = """() => [...document.querySelectorAll('math, td, th, svg, h1, h2, li, cite')]
@@ -48,6 +48,14 @@ def test_on_a_screen(browser, written):
     symbol = link.text_content()
     link.click()
     assert page.locator(".step:target .formula").first.text_content().startswith(symbol[0])
+
+
+def test_a_long_mark_stays_in_its_column(column, tmp_path):
+    (path,) = column.check([COLUMN | {"id": "Q" * 20}]).report(tmp_path / "r.pdf", depth="summary")
+    with pdfplumber.open(path) as document:
+        page = document.pages[0]
+        letters = [one["x1"] for one in page.chars if one["text"] == "Q"]
+        assert len(letters) == 20 and max(letters) < page.search("Governing check")[0]["x0"]
 
 
 def test_on_a4(written):

@@ -1,3 +1,4 @@
+import functools
 import hashlib
 import io
 import re
@@ -19,12 +20,18 @@ def written(load, tmp_path):
     return lambda suffix: load(BAR.format(100)).check(ROWS).report(tmp_path / f"r{suffix}")[0]
 
 
+def edit_word(path, swaps):
+    old = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
+    with zipfile.ZipFile(path, "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name, functools.reduce(lambda part, swap: part.replace(*swap), swaps, old.read(name))
+            )
+
+
 def change_a_figure(path):
     if path.suffix == ".docx":
-        old = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
-        with zipfile.ZipFile(path, "w") as new:
-            for name in old.namelist():
-                new.writestr(name, old.read(name).replace(b"87.65", b"67.65"))
+        edit_word(path, [(b"87.65", b"67.65")])
     elif path.suffix == ".pdf":
         writer = pypdf.PdfWriter(clone_from=path)
         writer.pages[1].merge_page(writer.pages[2])
@@ -64,6 +71,25 @@ def test_todays_rules_may_give_another_verdict(written, load, run):
     found = rulekit.verify(path)
     assert (found.holds, found.edited, found.changed) == (True, False, ["B1"])
     assert "B1 (pass → fail)" in str(found) and run("verify", path).exit_code == 3
+
+
+def test_a_change_of_rules_that_keeps_the_verdicts_is_named(written, load):
+    path = written(".html")
+    load(BAR.format(90))
+    found = rulekit.verify(path)
+    assert (
+        found.changed == []
+        and "changed since: main.clause" in str(found)
+        and "B1 (0.88 → 0.97)" in str(found)
+    )
+
+
+@pytest.mark.parametrize(
+    "swaps", [[(b"m:num", b"m:x"), (b"m:den", b"m:num"), (b"m:x", b"m:den")], [(b"main   ", b"Rev C   ")]]
+)
+def test_a_fraction_or_the_footer_of_a_word_file_may_not_be_edited(written, swaps):
+    edit_word(path := written(".docx"), swaps)
+    assert rulekit.verify(path).edited
 
 
 def test_it_prints_the_hash_of_the_clause_file_and_of_the_data_file(load, tmp_path):

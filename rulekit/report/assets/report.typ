@@ -17,9 +17,9 @@
   stroke: (bottom: 0.6pt + accent), text(size: 10.5pt, fill: accent, it.body))
 #show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif"), size: 0.96em)
 
-// A long mark or hash has no space to break at.
-#let breakable(words) = words.replace(regex("\\S{14}"), found => found.text + "\u{200b}")
-#let words(text) = if text.contains(regex("\\S{22}")) { breakable(text) } else { text }
+// A long mark or hash has no space to break at. Boxes let it break, and leave no hidden letters to spoil a search.
+#let in-pieces(word) = word.text.clusters().chunks(2).map(piece => box(piece.join())).join()
+#let words(plain) = if plain.contains(regex("\\S{22}")) { show regex("\\S{22,}"): in-pieces; plain } else { plain }
 #let roman(text) = math.class("normal", std.text(font: "Libertinus Serif", size: 1.04em, words(text)))
 
 #let formula(part) = {
@@ -57,6 +57,15 @@
 #let line(parts) = parts.map(inline).join()
 #let anchored(block, content) = if block.anchor == none { content } else [#content#label(block.anchor)]
 
+// A word that is wider than its column would be printed over the next one.
+#let fitted(parts, room) = parts.map(part => {
+  let plain = if type(part) == str { part } else if part.is == "Link" { part.text }
+  let long = regex("\\S{" + str(calc.max(3, int(room / 9pt))) + ",}")
+  if plain == none or not plain.contains(long) { return inline(part) }
+  show long: word => context if measure(word).width > room { in-pieces(word) } else { word }
+  inline(part)
+}).join()
+
 #for part in doc.blocks {
   let kind = part.is
   if kind == "Heading" {
@@ -73,12 +82,13 @@
     if part.is_warning { block(width: 100%, fill: rgb("#fff6dd"), stroke: (left: 2.5pt + rgb("#b97d00")), inset: 6pt, items) } else { items }
   } else if kind == "Table" {
     set text(size: 9pt)
+    let rooms = part.shares.map(share => 173mm * share / part.shares.sum() - 8pt)
     table(
       columns: part.shares.map(share => share * 1fr), inset: (x: 4pt, y: if part.is_form { 6pt } else { 3.5pt }),
       stroke: if part.is_form { 0.4pt + faint } else { (x: none, y: 0.4pt + rule) },
       align: (x, _) => if x in part.numeric { right } else { left },
       ..if part.header.len() > 0 { (table.header(..part.header.map(cell => strong[#line(cell)])),) },
-      ..part.rows.map(row => row.map(cell => table.cell(breakable: false)[#line(cell)])).flatten(),
+      ..part.rows.map(row => row.zip(rooms).map(((cell, room)) => table.cell(breakable: false)[#fitted(cell, room)])).flatten(),
     )
   } else if kind == "Picture" {
     block(breakable: false, width: 100%, above: 1em, below: 1em, align(center, {
