@@ -32,7 +32,7 @@ from rulekit.tables.raw import Indexes
 from rulekit.text import Text, first_few, joined
 
 # With no depth chosen, a report on more members than this works out only the worst few.
-MOST_IN_FULL, WORST_FEW = 50, 12
+MOST_IN_FULL, WORST_FEW = 50, 5
 
 
 def report(

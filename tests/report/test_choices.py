@@ -48,8 +48,8 @@ def test_depth(load, page, depth, members, cases):
 
 def test_a_large_table_works_out_its_worst_members_and_says_so(load, page):
     report = page(load(BAR).check([{"id": f"B{n}", "F": f"{n / 10} kN"} for n in range(200)]))
-    assert worked(report) == [f"B{n}" for n in range(199, 187, -1)]
-    assert "printedfortheworst12" in text_of(report) and "B0Strength" in text_of(report)
+    assert worked(report) == [f"B{n}" for n in range(199, 194, -1)]
+    assert "printedfortheworst5" in text_of(report) and "B0Strength" in text_of(report)
 
 
 def test_a_report_on_chosen_members_says_that_there_are_others(load, page):
