@@ -19,7 +19,7 @@ from rulekit.engine.shown import show as shown
 from rulekit.engine.verdicts import CheckOutcome, Outcome, Verdict
 from rulekit.errors import RulekitError
 from rulekit.report import findings, records
-from rulekit.report.calculation import explanation
+from rulekit.report.explanation import explanation
 from rulekit.report.formats import FORMATS
 from rulekit.report.options import report_options
 from rulekit.report.summary import summary

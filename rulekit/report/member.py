@@ -9,8 +9,9 @@ from dataclasses import replace
 from rulekit.engine.trace import Trace
 from rulekit.engine.verdicts import CheckOutcome, Verdict
 from rulekit.language import expressions as ex
+from rulekit.report import findings
 from rulekit.report import maths as m
-from rulekit.report.document import Block, Heading, Inline, Line, Paragraph, Step, Table, cells
+from rulekit.report.document import Block, Bullets, Heading, Inline, Line, Paragraph, Step, Table, cells
 from rulekit.report.steps import Cited, Steps
 from rulekit.report.wording import Wording
 from rulekit.rulebook import graph as g
@@ -183,6 +184,14 @@ def _source(origin: Origin, shown: Inline, wording: Wording) -> str:
         if float(typed) == float(digits):
             return place
     return f"{place}: {origin.typed}"
+
+
+def case_heading(trace: Trace, wording: Wording, label: str) -> Iterator[Block]:
+    outcome, row = trace.outcome, trace.row
+    if (case := findings.case_name(outcome, row, wording)) != "—":
+        yield Heading(3, [f"{label}: {case} ", wording.verdict(outcome.verdicts[row])])
+    if outcome.verdicts[row] == Verdict.UNDETERMINED:
+        yield Bullets([[[wording.say(outcome.reason(outcome.causes[row], row))]]], is_warning=True)
 
 
 def applicable(trace: Trace) -> list[CheckOutcome]:
