@@ -116,11 +116,12 @@ def _calculations(
     worst_rows = {name: outcome.worst_rows(check.severities()) for name, check in outcome.checks.items()}
     rows = {number: [outcome.by_member[number].row] for number in numbers}
     for row, number in enumerate(outcome.members.member_of.tolist()) if every_case else ():
-        rows[number] += [row] * (row != rows[number][0])
+        if row != rows[number][0]:
+            rows[number].append(row)
     elsewhere = {
         number: {} if every_case else _failing_elsewhere(outcome, number, worst_rows) for number in numbers
     }
-    found = iter(traces(outcome, [row for number, own in rows.items() for row in (*own, *elsewhere[number])]))
+    found = traces(outcome, [row for number, own in rows.items() for row in (*own, *elsewhere[number])])
     for number, own in rows.items():
         one = outcome.by_member[number]
         yield Heading(

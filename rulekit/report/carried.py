@@ -43,12 +43,12 @@ def _text(text: Text) -> list[str]:
     return [text.say(lang) for lang in LANGUAGES]
 
 
-def _files(modules: Sequence[Module]) -> tuple[list[dict[str, Any]], list[int]]:
+def _files(modules: Sequence[Module]) -> list[dict[str, Any]]:
     """Every module that the run reads, each with the places in this list of those that it names."""
     found = list(modules)
     for module in found:
         found += [one for one in dict.fromkeys([*module.used.values(), *module.amended]) if one not in found]
-    files = [
+    return [
         {
             "name": module.name,
             "file": module.file.name if module.is_shipped else PurePath(module.file.name).name,
@@ -59,7 +59,6 @@ def _files(modules: Sequence[Module]) -> tuple[list[dict[str, Any]], list[int]]:
         for module in found
         if module.file
     ]
-    return files, list(range(len(modules)))
 
 
 def _column(column: InputColumn) -> dict[str, Any]:
@@ -131,14 +130,13 @@ def report_bytes(
     suffix: str,
 ) -> bytes:
     members = outcome.members
-    files, roots = _files(modules)
     record: dict[str, Any] = {
         "format": RECORD_FORMAT,
         "version": version("rulekit"),
         "layout": layout_of(suffix),
         "options": asdict(options),
-        "files": files,
-        "roots": roots,
+        "files": _files(modules),
+        "roots": list(range(len(modules))),
         "overrides": {name: node.value for name, node in outcome.book.overrides.items()},
         "data": _data(outcome),
         "data_files": list(data_files),

@@ -35,7 +35,7 @@ def as_docx(document: d.Document, record: str, seal: str) -> bytes:
     word: Any = docx.Document()
     _set_up(word, document)
     # One parse of the whole body: adding thousands of paragraphs one by one takes quadratic time.
-    body = "".join(_Body(word).block(block, number) for number, block in enumerate(document.blocks))
+    body = "".join(_block(word, block, number) for number, block in enumerate(document.blocks))
     word.element.body[:0] = list(
         parse_xml(f"<w:body {nsdecls('w', 'm', 'r', 'wp', 'a', 'pic')}>{body}</w:body>")
     )
@@ -126,74 +126,65 @@ def _marked(content: str, anchor: str | None, number: int) -> str:
     return f'<w:bookmarkStart w:id="{number}" w:name="{anchor.replace("-", "_")}"/>{content}<w:bookmarkEnd w:id="{number}"/>'
 
 
-class _Body:
-    def __init__(self, word: Any) -> None:
-        self._word = word
+def _block(word: Any, block: d.Block, number: int) -> str:
+    match block:
+        case d.Heading(level, line, anchor, starts_page):
+            style = "Title" if level == 1 else f"Heading{level - 1}"
+            return _paragraph(
+                _marked(_line(line), anchor, number),
+                f'<w:pStyle w:val="{style}"/>' + "<w:pageBreakBefore/>" * starts_page,
+            )
+        case d.Contents(title, entries):
+            return _paragraph(_run(title), '<w:pStyle w:val="Heading1"/>') + "".join(
+                _paragraph(_line([entry])) for entry in entries
+            )
+        case d.Paragraph(line, is_aside, anchor):
+            return _paragraph(_marked(_line(line, _ASIDE * is_aside), anchor, number))
+        case d.Bullets(items, is_warning):
+            look = '<w:pStyle w:val="ListBullet"/>' + _shade("FFF6DD") * is_warning
+            return "".join(_paragraph("<w:r><w:br/></w:r>".join(map(_line, item)), look) for item in items)
+        case d.Table():
+            return _table(block)
+        case d.Picture():
+            return _picture(word, block, number)
+        case d.Step():
+            return _step(block)
 
-    def block(self, block: d.Block, number: int) -> str:
-        match block:
-            case d.Heading(level, line, anchor, starts_page):
-                style = "Title" if level == 1 else f"Heading{level - 1}"
-                return _paragraph(
-                    _marked(_line(line), anchor, number),
-                    f'<w:pStyle w:val="{style}"/>' + "<w:pageBreakBefore/>" * starts_page,
-                )
-            case d.Contents(title, entries):
-                return _paragraph(_run(title), '<w:pStyle w:val="Heading1"/>') + "".join(
-                    _paragraph(_line([entry])) for entry in entries
-                )
-            case d.Paragraph(line, is_aside, anchor):
-                return _paragraph(_marked(_line(line, _ASIDE * is_aside), anchor, number))
-            case d.Bullets(items, is_warning):
-                look = '<w:pStyle w:val="ListBullet"/>' + _shade("FFF6DD") * is_warning
-                return "".join(
-                    _paragraph("<w:r><w:br/></w:r>".join(map(_line, item)), look) for item in items
-                )
-            case d.Table():
-                return _table(block)
-            case d.Picture():
-                return self._picture(block, number)
-            case d.Step():
-                return _step(block)
 
-    def _picture(self, picture: d.Picture, number: int) -> str:
-        """Word draws the SVG, and needs a PNG beside it for readers that cannot."""
-        import typst
-        from docx.opc.packuri import PackURI
-        from docx.opc.part import Part
+def _picture(word: Any, picture: d.Picture, number: int) -> str:
+    """Word draws the SVG, and needs a PNG beside it for readers that cannot."""
+    import typst
+    from docx.opc.packuri import PackURI
+    from docx.opc.part import Part
 
-        page = (
-            b'#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg), format: "svg")'
-        )
-        png: Any = typst.compile(
-            page, format="png", ppi=150, sys_inputs={"svg": picture.svg}, ignore_system_fonts=True
-        )
-        part = self._word.part
-        raster, _ = part.get_or_add_image(io.BytesIO(png))
-        vector = part.relate_to(
-            Part(
-                PackURI(f"/word/media/picture{number}.svg"),
-                "image/svg+xml",
-                picture.svg.encode(),
-                part.package,
-            ),
-            _RELATION + "image",
-        )
-        size = f'cx="{picture.width * 12700}" cy="{picture.height * 12700}"'
-        drawing = (
-            f'<w:r><w:drawing><wp:inline><wp:extent {size}/><wp:docPr id="{number}" name="Picture {number}"/><a:graphic>'
-            '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>'
-            f'<pic:nvPicPr><pic:cNvPr id="{number}" name="picture{number}.svg"/><pic:cNvPicPr/></pic:nvPicPr>'
-            f'<pic:blipFill><a:blip r:embed="{raster}"><a:extLst><a:ext uri="{{96DAC541-7B7A-43D3-8B79-37D633B846F1}}">'
-            f'<svg:svgBlip xmlns:svg="http://schemas.microsoft.com/office/drawing/2016/SVG/main" r:embed="{vector}"/>'
-            "</a:ext></a:extLst></a:blip><a:stretch><a:fillRect/></a:stretch></pic:blipFill>"
-            f'<pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {size}/></a:xfrm><a:prstGeom prst="rect"/></pic:spPr>'
-            "</pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
-        )
-        centred = '<w:jc w:val="center"/>'
-        return _paragraph(drawing, "<w:keepNext/>" + centred) + _paragraph(
-            _run(picture.title, _ASIDE), centred
-        )
+    page = b'#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg), format: "svg")'
+    png: Any = typst.compile(
+        page, format="png", ppi=150, sys_inputs={"svg": picture.svg}, ignore_system_fonts=True
+    )
+    part = word.part
+    raster, _ = part.get_or_add_image(io.BytesIO(png))
+    vector = part.relate_to(
+        Part(
+            PackURI(f"/word/media/picture{number}.svg"),
+            "image/svg+xml",
+            picture.svg.encode(),
+            part.package,
+        ),
+        _RELATION + "image",
+    )
+    size = f'cx="{picture.width * 12700}" cy="{picture.height * 12700}"'
+    drawing = (
+        f'<w:r><w:drawing><wp:inline><wp:extent {size}/><wp:docPr id="{number}" name="Picture {number}"/><a:graphic>'
+        '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>'
+        f'<pic:nvPicPr><pic:cNvPr id="{number}" name="picture{number}.svg"/><pic:cNvPicPr/></pic:nvPicPr>'
+        f'<pic:blipFill><a:blip r:embed="{raster}"><a:extLst><a:ext uri="{{96DAC541-7B7A-43D3-8B79-37D633B846F1}}">'
+        f'<svg:svgBlip xmlns:svg="http://schemas.microsoft.com/office/drawing/2016/SVG/main" r:embed="{vector}"/>'
+        "</a:ext></a:extLst></a:blip><a:stretch><a:fillRect/></a:stretch></pic:blipFill>"
+        f'<pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext {size}/></a:xfrm><a:prstGeom prst="rect"/></pic:spPr>'
+        "</pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r>"
+    )
+    centred = '<w:jc w:val="center"/>'
+    return _paragraph(drawing, "<w:keepNext/>" + centred) + _paragraph(_run(picture.title, _ASIDE), centred)
 
 
 def _table(table: d.Table) -> str:

@@ -24,7 +24,7 @@ from rulekit.rulebook.assembly import Assembler
 from rulekit.rulebook.library import Library
 from rulekit.rulebook.modules import Module, read_module
 from rulekit.tables.text_files import read_bytes
-from rulekit.text import first_few, printable
+from rulekit.text import Text, first_few, printable
 from rulekit.units import parse_unit
 from rulekit.units.printing import utilisation_text
 
@@ -57,7 +57,8 @@ def verify_report(path: Path, folders: Sequence[Path], methods: Sequence[Method]
             for old, new in _pairs(record, outcome)
             if not _agree(old, new)
         ]
-        edited, about_edits = _edits(record, outcome, content, suffix)
+        hashes = carried.hashes_of(record)
+        edited, about_edits = _edits(record, outcome, hashes, content, suffix)
     except (KeyError, TypeError, ValueError, IndexError, AttributeError):
         raise RulekitError(
             f"the record in {path} is damaged, so nothing can be verified; find an untouched copy"
@@ -72,7 +73,7 @@ def verify_report(path: Path, folders: Sequence[Path], methods: Sequence[Method]
         else f"Its own rules and data give its results again. Its verdict is {outcome.verdict}.",
         about_edits,
         about_today,
-        *(f"SHA-256 {found}  {printable(name.first)}" for name, found in carried.hashes_of(record)),
+        *(f"SHA-256 {found}  {printable(name.first)}" for name, found in hashes),
     ]
     return Verification(not differing, edited, changed, findings)
 
@@ -142,11 +143,11 @@ def _agree(old: list[Any], new: list[Any]) -> bool:
     return old[:2] == new[:2] and same_ratio
 
 
-def _edits(record: Record, outcome: Outcome, content: bytes, suffix: str) -> tuple[bool, str]:
+def _edits(
+    record: Record, outcome: Outcome, hashes: Sequence[tuple[Text, str]], content: bytes, suffix: str
+) -> tuple[bool, str]:
     form, intact = FORMATS[suffix], is_intact(content)
-    again = form.sealed(
-        report(outcome, ReportOptions(**record["options"]), record["version"], carried.hashes_of(record)), ""
-    )
+    again = form.sealed(report(outcome, ReportOptions(**record["options"]), record["version"], hashes), "")
     pairs = itertools.zip_longest(form.visible(content), form.visible(again), fillvalue="nothing")
     difference = next(((found, wanted) for found, wanted in pairs if found != wanted), None)
     if difference is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,7 @@ class Grid:
     def texts(self, row: int) -> list[str]:
         return [as_text(column[row]) for column in self.columns]
 
+    @cached_property
     def filled_rows(self) -> Indexes:
         filled = np.zeros(len(self.row_numbers), dtype=bool)
         for column in self.columns:
@@ -45,12 +47,12 @@ class Grid:
 def header_scores(grid: Grid, headers: Headers) -> list[int]:
     """For each of the first filled rows, how many different names it has."""
     return [
-        len(set(map(headers.name_of, grid.texts(row))) - {None}) for row in grid.filled_rows()[:HEADER_WITHIN]
+        len(set(map(headers.name_of, grid.texts(row))) - {None}) for row in grid.filled_rows[:HEADER_WITHIN]
     ]
 
 
 def find_table(grid: Grid, headers: Headers) -> RawTable:
-    rows, scores = grid.filled_rows(), header_scores(grid, headers)
+    rows, scores = grid.filled_rows, header_scores(grid, headers)
     if not any(scores):
         wanted = first_few(["id", *headers.inputs], 6).first
         raise DataError(

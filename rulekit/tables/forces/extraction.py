@@ -105,12 +105,10 @@ def read_forces(wanted: Mapping[str, DeclaredInput], reading: Reading) -> Forces
 
 
 def _as_grid(table: RawTable) -> Grid:
-    columns = [
-        cells_of(
-            [column.header, *(as_cells(column.cells).distinct[code] for code in as_cells(column.cells).codes)]
-        )
-        for column in table.columns
-    ]
+    columns = []
+    for column in table.columns:
+        cells = as_cells(column.cells)
+        columns.append(cells_of([column.header, *(cells.distinct[code] for code in cells.codes)]))
     return Grid(table.name, columns, np.arange(table.count + 1))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rulekit.errors import DataError
 from rulekit.spelling import folded
@@ -31,7 +31,7 @@ class Recognised:
 
 
 def recognise(grid: Grid, layout: Layout) -> Recognised | None:
-    rows = grid.filled_rows()
+    rows = grid.filled_rows
     lines = [grid.texts(row) for row in rows[: HEADER_WITHIN + 2]]
     for top, line in enumerate(lines[:HEADER_WITHIN]):
         below = lines[top + 1] if top + 1 < len(lines) else [""] * len(line)
@@ -98,16 +98,8 @@ def _with_units(table: Recognised, top_line: list[str]) -> Recognised:
             )
         units[name] = own
     body = table.body[1:] if has_units_row else table.body
-    before = [row for row in table.grid.filled_rows()[: HEADER_WITHIN + 3] if not len(body) or row < body[0]]
-    return Recognised(
-        table.layout,
-        table.grid,
-        table.columns,
-        units,
-        body,
-        table.above,
-        tuple(map(table.grid.texts, before)),
-    )
+    before = [row for row in table.grid.filled_rows[: HEADER_WITHIN + 3] if not len(body) or row < body[0]]
+    return replace(table, units=units, body=body, heading=tuple(map(table.grid.texts, before)))
 
 
 def repeated_headers(table: Recognised) -> set[int]:
